@@ -1,0 +1,35 @@
+#!/usr/bin/env node
+/** The command line. It loads the work itself only when a command runs, so that help and usage errors are quick. */
+import { createRequire } from "node:module";
+import { Command, CommanderError } from "commander";
+import { BlockwalkError } from "../errors.js";
+import { addStandardizeCommands } from "./standardize.js";
+
+const FAILED = 1;
+const WRONG_USAGE = 2;
+
+const { version, description } = createRequire(import.meta.url)("../../package.json") as Record<string, string>;
+
+const program = new Command("blockwalk")
+  .description(description)
+  .version(version)
+  .showHelpAfterError("(add --help for usage)")
+  .exitOverride();
+addStandardizeCommands(program);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  process.exitCode = reportFailure(error);
+}
+
+function reportFailure(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : WRONG_USAGE;
+  if (error instanceof BlockwalkError && error.code !== "INTERNAL") {
+    console.error(`error: ${error.message}`);
+    return error.code === "BAD_OPTION" ? WRONG_USAGE : FAILED;
+  }
+  if (error instanceof Error && error.name === "AbortError") console.error(error.message);
+  else console.error("error: a fault in Blockwalk stopped the run. Please report it with this trace:\n", error);
+  return FAILED;
+}

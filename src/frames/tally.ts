@@ -1,0 +1,72 @@
+/** What one shard reports beside its frames of results. It is plain data, which the reducer adds up. */
+import type { Example } from "./seal.js";
+
+export const SAMPLE_SIZE = 5;
+
+/** One term of the ledger. */
+export interface Account {
+  /** For each variable. */
+  amounts: number[];
+  blocks: number;
+  /** The blocks that have a value other than 0, and a few of their ids. */
+  blocksWithData: number;
+  sampleIds: string[];
+}
+
+export interface LevelTally {
+  allocated: number[];
+  inNoUnit: Account;
+}
+
+/** For each shape of id, the first row that has it. Shapes are summary levels, and OTHER_DIGITS. */
+export type Shapes = Record<string, Example>;
+export const OTHER_DIGITS = "other";
+
+export interface Tally {
+  sourceRows: number;
+  /** Rows of another summary level than the job selects, where only the join could tell. */
+  unselectedRows: number;
+  restoredIds: number;
+  input: number[];
+  /** The sum of the sizes of all values, which bounds the rounding in the ledger. */
+  magnitude: number;
+  missingValues: number[];
+  notInCrosswalk: Account;
+  weightShort: Account;
+  weightOver: Account;
+  levels: LevelTally[];
+  sourceShapes: Shapes;
+  targetShapes: Shapes;
+  /** One id from each side of the join, to show when they have none in common. */
+  sourceId?: string;
+  crosswalkId?: string;
+  /** Crosswalk rows whose target the header lacks, counted when the crosswalk is rolled up alone. */
+  unlistedRows: number;
+  /** For each output table, the longest id in bytes. */
+  idWidths: number[];
+}
+
+export function zeros(length: number): number[] {
+  // Filled with a fraction first, so that V8 keeps the array as floats from the start.
+  return Array<number>(length).fill(0.5).fill(0);
+}
+
+export function emptyTally(variables: number, levels: number): Tally {
+  const account = (): Account => ({ amounts: zeros(variables), blocks: 0, blocksWithData: 0, sampleIds: [] });
+  return {
+    sourceRows: 0,
+    unselectedRows: 0,
+    restoredIds: 0,
+    input: zeros(variables),
+    magnitude: 0,
+    missingValues: zeros(variables),
+    notInCrosswalk: account(),
+    weightShort: account(),
+    weightOver: account(),
+    levels: Array.from({ length: levels }, () => ({ allocated: zeros(variables), inNoUnit: account() })),
+    sourceShapes: {},
+    targetShapes: {},
+    unlistedRows: 0,
+    idWidths: [],
+  };
+}

@@ -1,0 +1,54 @@
+import { digitCount, digitKey, digitValue, isLettered, POWERS_OF_TEN, UNKNOWN } from "./key.js";
+
+export const CUT_LEVELS = ["state", "county", "tract", "block_group"] as const;
+export const SUMMARY_LEVELS = [...CUT_LEVELS, "block"] as const;
+export type CutLevel = (typeof CUT_LEVELS)[number];
+export type SummaryLevel = (typeof SUMMARY_LEVELS)[number];
+
+export const GEOID_DIGITS: Record<SummaryLevel, number> = {
+  state: 2,
+  county: 5,
+  tract: 11,
+  block_group: 12,
+  block: 15,
+};
+
+/**
+ * How one side of a join spells its ids. In 1990 a tract has 4 or 6 digits, so 12 digits can be a block or a block
+ * group: "1990" reads blocks, "1990-groups" block groups, and "1990-either" goes by the would-be block number,
+ * which never starts with 0.
+ */
+export type IdScheme = "text" | "modern" | "1990" | "1990-groups" | "1990-either";
+
+const LEVEL_OF_DIGITS: (SummaryLevel | undefined)[] = Array.from({ length: 16 }, (_, digits) =>
+  SUMMARY_LEVELS.find((level) => GEOID_DIGITS[level] === digits),
+);
+
+const LEVEL_OF_CODE: Record<string, SummaryLevel> = {
+  "040": "state",
+  "050": "county",
+  "140": "tract",
+  "150": "block_group",
+  "100": "block",
+  "101": "block",
+  "750": "block",
+};
+
+/** The summary level that an id of this many digits has, if any. */
+export function levelOfDigits(digits: number, scheme: IdScheme): SummaryLevel | undefined {
+  if (scheme === "text") return undefined;
+  return digits === 14 && scheme !== "modern" ? "block" : LEVEL_OF_DIGITS[digits];
+}
+
+/** A name for the three digits that open an id such as 0500000US08001: a summary level, or else the code itself. */
+export function levelOfCode(code: string): string {
+  return LEVEL_OF_CODE[code] ?? code;
+}
+
+/** The unit of `digits` digits that holds a Census id; UNKNOWN if the id is of another kind or too coarse. */
+export function cutKey(key: number, digits: number, scheme: IdScheme): number {
+  const length = digitCount(key);
+  if (length < digits || levelOfDigits(length, scheme) === undefined) return UNKNOWN;
+  const plain = isLettered(key) ? digitKey(digitValue(key), length) : key;
+  return Math.floor(plain / POWERS_OF_TEN[length - digits]);
+}

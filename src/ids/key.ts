@@ -1,0 +1,107 @@
+/**
+ * A key is an id packed into one float, so that rows are plain numbers.
+ *
+ *   below 0        text: an index into a `Texts`
+ *   0, 1           BLANK, UNKNOWN
+ *   10 to 2e15     up to 15 digits behind a leading 1, which keeps their zeros
+ *   3e15 to 5.6e15 a 1990 block of 14 digits and a letter
+ *   from 6e15      the same with 13 digits, as when its leading zero is lost
+ */
+
+/** No id: as a unit, "in no unit". */
+export const BLANK = 0;
+/** The unit of a block that the header lacks, or of an id that cannot be cut. */
+export const UNKNOWN = 1;
+export const MOST_DIGITS = 15;
+export const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, exponent) => Number(`1e${exponent}`));
+
+const LETTERED = 3e15;
+const SHORT_LETTERED = 6e15;
+const LETTERS = 26;
+
+/** The ids that do not pack into a number, each stored once. */
+export class Texts {
+  private list: string[] = [];
+  private readonly keys = new Map<string, number>();
+
+  get size(): number {
+    return this.list.length;
+  }
+
+  keyOf(text: string): number {
+    let key = this.keys.get(text);
+    if (key === undefined) {
+      key = -this.list.push(text);
+      this.keys.set(text, key);
+    }
+    return key;
+  }
+
+  textOf(key: number): string {
+    return this.list[-key - 1];
+  }
+
+  /** Renumbers the texts so that keys no longer depend on row order. Entry `-old` of the result is the new key. */
+  renumber(): Float64Array {
+    const before = this.list;
+    this.clear();
+    for (const text of before.toSorted()) this.keyOf(text);
+    return Float64Array.from([0, ...before.map((text) => this.keyOf(text))]);
+  }
+
+  clear(): void {
+    this.list = [];
+    this.keys.clear();
+  }
+}
+
+export function digitKey(value: number, length: number): number {
+  return POWERS_OF_TEN[length] + value;
+}
+
+/** `length` is 14 or 13, and `letter` counts from 0 for A. */
+export function letteredKey(value: number, length: number, letter: number): number {
+  return (length === 14 ? LETTERED : SHORT_LETTERED) + value * LETTERS + letter;
+}
+
+export function isLettered(key: number): boolean {
+  return key >= LETTERED;
+}
+
+/** How many digits a packed id has; 0 for text and blanks. */
+export function digitCount(key: number): number {
+  if (key >= LETTERED) return key < SHORT_LETTERED ? 14 : 13;
+  let length = MOST_DIGITS;
+  while (length > 0 && key < POWERS_OF_TEN[length]) length--;
+  return length;
+}
+
+/** The number that a packed id's digits spell. */
+export function digitValue(key: number): number {
+  if (key < LETTERED) return key - POWERS_OF_TEN[digitCount(key)];
+  return Math.floor(letteredPart(key) / LETTERS);
+}
+
+/** The same id with zeros in front, up to `length` digits. */
+export function padKey(key: number, length: number): number {
+  return key < LETTERED ? digitKey(digitValue(key), length) : LETTERED + letteredPart(key);
+}
+
+export function keyText(key: number, texts: Texts): string {
+  if (key < 0) return texts.textOf(key);
+  if (key <= UNKNOWN) return "";
+  if (key < LETTERED) return String(key).slice(1);
+  const digits = String(digitKey(digitValue(key), digitCount(key))).slice(1);
+  return digits + String.fromCharCode(65 + (letteredPart(key) % LETTERS));
+}
+
+function letteredPart(key: number): number {
+  return key - (key < SHORT_LETTERED ? LETTERED : SHORT_LETTERED);
+}
+
+/** A well-mixed 32-bit hash of a whole number below 2^53. Shards depend on it, so it must never change. */
+export function hashNumber(value: number): number {
+  let hash = Math.imul(value | 0, 0x9e3779b1) ^ Math.imul((value / 0x100000000) | 0, 0x85ebca77);
+  hash = Math.imul(hash ^ (hash >>> 15), 0x2c1b3c6d);
+  return (hash ^ (hash >>> 13)) & 0x7fffffff;
+}

@@ -1,0 +1,64 @@
+import { BlockwalkError } from "../errors.js";
+import { FIELDS, ID, LINE } from "../frames/layouts.js";
+import { atLeast, type Rows } from "../frames/rows.js";
+import { lineOf, type Seal } from "../frames/seal.js";
+import { keyText, type Texts, UNKNOWN } from "../ids/key.js";
+import { quote } from "../words.js";
+import { ABSENT, KeyIndex } from "./key-index.js";
+
+/** The rows of a source or a header, found by their id. */
+export class BlockIndex {
+  readonly ids = new KeyIndex();
+  /** Each id's position in the cells. */
+  private offsets: Int32Array = new Int32Array(0);
+
+  constructor(
+    readonly rows: Rows,
+    private readonly texts: Texts,
+  ) {}
+
+  /** A header may repeat a block that it puts in the same units. A source may not, as it would count twice. */
+  build(seal: Seal, role: "source" | "header"): void {
+    const { cells, count, width } = this.rows;
+    const { ids } = this;
+    this.offsets = atLeast(this.offsets, count);
+    ids.clear();
+    for (let at = 0; at < count * width; at += width) {
+      const known = ids.size;
+      const index = ids.add(cells[at + ID]);
+      if (index === known) this.offsets[index] = at;
+      else if (role === "source" || !this.agree(this.offsets[index], at))
+        this.refuse(seal, role, this.offsets[index], at);
+    }
+  }
+
+  /** The position of an id's row in the cells, or ABSENT. */
+  find(key: number): number {
+    const index = this.ids.find(key);
+    return index === ABSENT ? ABSENT : this.offsets[index];
+  }
+
+  /** Copies a block's fields to `into`, or UNKNOWN for each if there is no such block. */
+  copyFields(key: number, into: Float64Array, offset: number): void {
+    const { cells, width } = this.rows;
+    const at = this.find(key);
+    for (let field = FIELDS; field < width; field++) {
+      into[offset + field - FIELDS] = at === ABSENT ? UNKNOWN : cells[at + field];
+    }
+  }
+
+  private agree(first: number, second: number): boolean {
+    const { cells, width } = this.rows;
+    for (let field = FIELDS; field < width; field++) if (cells[first + field] !== cells[second + field]) return false;
+    return true;
+  }
+
+  private refuse(seal: Seal, role: string, first: number, second: number): never {
+    const { cells } = this.rows;
+    const lines = [first, second].map((at) => lineOf(seal, cells[at + LINE]));
+    const how = role === "header" ? " with different units" : "";
+    const id = quote(keyText(cells[first + ID], this.texts));
+    const reason = `the ${role} id ${id} occurs twice${how}: here and on line ${Math.min(...lines)}`;
+    throw new BlockwalkError("DUPLICATE_ID", reason, { file: seal.file, line: Math.max(...lines) });
+  }
+}

@@ -1,0 +1,152 @@
+import { BlockwalkError } from "../errors.js";
+import { readFrames } from "../frames/frame.js";
+import { AREA, FROM, headerLayout, ID, LINE, linkLayout, sourceLayout, TO, UNITS, WEIGHT } from "../frames/layouts.js";
+import { Rows, settleTextKeys } from "../frames/rows.js";
+import { lineOf, placeOf, type Seal } from "../frames/seal.js";
+import { OTHER_DIGITS, type Shapes, type Tally } from "../frames/tally.js";
+import { type IdScheme, levelOfDigits } from "../ids/census.js";
+import { digitCount, keyText, Texts, UNKNOWN } from "../ids/key.js";
+import { headerLevelCount, type Level, type SealedJoin, sealOf } from "../job/plan.js";
+import { quote } from "../words.js";
+import { BlockIndex } from "./block-index.js";
+import { LinkGroups } from "./link-groups.js";
+import { NO_FRAMES, type ShardFrames } from "./processor.js";
+import { ZeroRestorer } from "./zeros.js";
+
+/** Rounding explains a sum a little over 1. Past this, something else is wrong. */
+const MOST_WEIGHT = 1.02 + 1e-9;
+
+/** One shard of the second cogroup, by source block: its source rows and their links, matched up and checked. */
+export class Cogroup {
+  readonly texts = new Texts();
+  readonly source: BlockIndex;
+  readonly links: Rows;
+  readonly groups = new LinkGroups();
+  private readonly header: BlockIndex;
+  private readonly zeros = new ZeroRestorer();
+
+  constructor(private readonly sealed: SealedJoin) {
+    const { join } = sealed;
+    this.source = new BlockIndex(new Rows(sourceLayout(join.variables.length)), this.texts);
+    this.header = new BlockIndex(new Rows(headerLayout(headerLevelCount(join))), this.texts);
+    this.links = new Rows(linkLayout(headerLevelCount(join)));
+  }
+
+  load(frames: ShardFrames, tally: Tally): void {
+    const { texts, source, links, header } = this;
+    const { join, seals } = this.sealed;
+    texts.clear();
+    readFrames(frames.source ?? NO_FRAMES, source.rows, texts);
+    readFrames(frames.crosswalk ?? NO_FRAMES, links, texts);
+    readFrames(frames.header ?? NO_FRAMES, header.rows, texts);
+    settleTextKeys(texts, [source.rows, links, header.rows]);
+
+    const other = seals.crosswalk ? { rows: links, column: FROM } : { rows: header.rows, column: ID };
+    tally.restoredIds = this.zeros.restore({ rows: source.rows, column: ID }, other, join.sourceScheme);
+    if (join.summaryLevel !== undefined) tally.unselectedRows = this.dropOtherLevels(join.summaryLevel);
+    if (seals.source) {
+      source.build(seals.source, "source");
+      tally.sourceShapes = this.shapesOf(source.rows, ID, seals.source, join.sourceScheme);
+    }
+    if (!seals.crosswalk && join.levels.length > 0) this.linkBlocksToThemselves();
+    this.groups.build(links);
+    if (seals.crosswalk && join.levels.some((level) => level.kind === "cut")) {
+      tally.targetShapes = this.shapesOf(links, TO, seals.crosswalk, join.targetScheme);
+    }
+    tally.sourceRows = source.rows.count;
+    if (source.rows.count > 0) tally.sourceId = keyText(source.rows.get(0, ID), texts);
+    if (links.count > 0) tally.crosswalkId = keyText(links.get(0, FROM), texts);
+  }
+
+  /** The sum of a source block's weights. */
+  totalWeight(group: number): number {
+    const { starts, offsets } = this.groups;
+    const { cells } = this.links;
+    let total = 0;
+    for (let index = starts[group]; index < starts[group + 1]; index++) total += cells[offsets[index] + WEIGHT];
+    if (total > MOST_WEIGHT) throw this.excessWeight(offsets.subarray(starts[group], starts[group + 1]), total);
+    return total;
+  }
+
+  /** Why a link has no unit at a level. */
+  unknownUnit(level: Level, link: number): BlockwalkError {
+    const { cells } = this.links;
+    const { seals } = this.sealed;
+    const place = placeOf(seals.crosswalk ?? sealOf(this.sealed, "source"), cells[link + LINE]);
+    const from = quote(keyText(cells[link + FROM], this.texts));
+    const to = keyText(cells[link + TO], this.texts);
+    if (cells[link + TO] === UNKNOWN) {
+      const reason = `data from ${from} reaches a block that the header lacked when this crosswalk was rolled up`;
+      return new BlockwalkError("NOT_IN_HEADER", reason, place);
+    }
+    if (level.kind === "cut") return new BlockwalkError("BAD_ID", this.whyUncut(level, cells[link + TO], to), place);
+    const what = seals.crosswalk ? `data from ${from} reaches block ${quote(to)}` : `there is data for block ${from}`;
+    const reason = `${what}, which the header ${sealOf(this.sealed, "header").file} lacks. The level "${level.name}" needs it.`;
+    return new BlockwalkError("NOT_IN_HEADER", reason, place);
+  }
+
+  private whyUncut(level: Level & { kind: "cut" }, key: number, id: string): string {
+    const { targetScheme } = this.sealed.join;
+    const digits = digitCount(key);
+    const own = levelOfDigits(digits, targetScheme);
+    const start = `the level "${level.name}" is cut from Census ids, but the target id ${quote(id)}`;
+    if (own) return `${start} is that of a whole ${own}, which lies in no one ${level.cut}`;
+    const hint = levelOfDigits(digits + 1, targetScheme)
+      ? "It may have lost a leading zero."
+      : 'Use "target" or a header.';
+    return `${start} is not one. ${hint}`;
+  }
+
+  private excessWeight(links: Int32Array, total: number): BlockwalkError {
+    const { cells } = this.links;
+    const first = links.reduce((best, link) => (cells[link + LINE] < cells[best + LINE] ? link : best));
+    const cause = total > 50 ? "They may be percentages, where fractions are needed." : "Rows may be duplicated.";
+    const id = quote(keyText(cells[first + FROM], this.texts));
+    const reason = `the weights of source block ${id} sum to ${Number(total.toPrecision(6))}, which is past 1.02. ${cause}`;
+    return new BlockwalkError("BAD_WEIGHT", reason, placeOf(sealOf(this.sealed, "crosswalk"), cells[first + LINE]));
+  }
+
+  /** A release without a crosswalk is on the target geography already. */
+  private linkBlocksToThemselves(): void {
+    const { source, links, header } = this;
+    if (this.sealed.seals.header) header.build(this.sealed.seals.header, "header");
+    for (let row = 0; row < source.rows.count; row++) {
+      const key = source.rows.get(row, ID);
+      const link = links.add();
+      const { cells } = links;
+      cells[link + FROM] = key;
+      cells[link + TO] = key;
+      cells[link + LINE] = source.rows.get(row, LINE);
+      cells[link + WEIGHT] = 1;
+      cells[link + AREA] = 1;
+      if (links.width > UNITS) header.copyFields(key, cells, link + UNITS);
+    }
+  }
+
+  /** The producer kept 11-digit ids among block groups. Those that no zero has been restored to are tracts. */
+  private dropOtherLevels(selected: string): number {
+    if (selected !== "block_group") return 0;
+    const { rows } = this.source;
+    const { cells, count, width } = rows;
+    rows.clear();
+    for (let at = 0; at < count * width; at += width) {
+      if (digitCount(cells[at + ID]) !== 11) cells.copyWithin(rows.add(), at, at + width);
+    }
+    return count - rows.count;
+  }
+
+  private shapesOf({ cells, count, width }: Rows, column: number, seal: Seal, scheme: IdScheme): Shapes {
+    const shapes: Shapes = {};
+    let seen = 1;
+    for (let at = 0; at < count * width; at += width) {
+      const digits = digitCount(cells[at + column]);
+      if (seen & (1 << digits)) continue;
+      seen |= 1 << digits;
+      shapes[levelOfDigits(digits, scheme) ?? OTHER_DIGITS] ??= {
+        id: keyText(cells[at + column], this.texts),
+        line: lineOf(seal, cells[at + LINE]),
+      };
+    }
+    return shapes;
+  }
+}

@@ -1,0 +1,15 @@
+import type { Batch } from "../frames/batch.js";
+import type { Role } from "../job/plan.js";
+
+/** One shard's frames, laid end to end for each input. After a roll-up, `crosswalk` holds the rolled-up links. */
+export type ShardFrames = Partial<Record<Role, Uint8Array>>;
+
+/**
+ * A cogroup. It gets every frame of one shard and gives new frames, with no knowledge of threads, brokers or stores.
+ * It keeps nothing between shards but scratch memory, so a shard can be processed again anywhere.
+ */
+export interface Processor<Facts> {
+  process(frames: ShardFrames): { batch: Batch; facts: Facts };
+}
+
+export const NO_FRAMES = new Uint8Array(0);

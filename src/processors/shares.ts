@@ -1,0 +1,95 @@
+import { AREA, TO, UNITS, WEIGHT } from "../frames/layouts.js";
+import { cutKey, type IdScheme } from "../ids/census.js";
+import { BLANK } from "../ids/key.js";
+import type { Level } from "../job/plan.js";
+import { KeyIndex } from "./key-index.js";
+
+/** Weights and areas within this of 1 count as 1. The small excess lets 0.999999 itself pass after rounding. */
+export const TOLERANCE = 1e-6 + 1e-12;
+
+/** Rolls one source block's links up to a level: its summed weight and area in each unit that it leads to. */
+export class Shares {
+  /** Every unit met in this shard. The arrays below go by a unit's number here. */
+  readonly units = new KeyIndex();
+  weights: Float64Array = new Float64Array(64);
+  areas: Float64Array = new Float64Array(64);
+  /** The numbers of the block's units: the first `count` entries. */
+  readonly reached: number[] = [];
+  count = 0;
+  /** The block for which a unit's weight and area were last set. */
+  private visits: Float64Array = new Float64Array(64);
+  private visit = 0;
+  private lastKey = Number.NaN;
+  private lastUnit = 0;
+  private readonly column: number;
+  private readonly digits: number;
+
+  constructor(
+    readonly level: Level,
+    private readonly scheme: IdScheme,
+  ) {
+    this.column = level.kind === "header" ? UNITS + level.index : TO;
+    this.digits = level.kind === "cut" ? level.digits : 0;
+  }
+
+  clear(): void {
+    this.units.clear();
+    this.lastKey = Number.NaN;
+  }
+
+  unitKey(cells: Float64Array, link: number): number {
+    const key = cells[link + this.column];
+    return this.digits === 0 || key === BLANK ? key : cutKey(key, this.digits, this.scheme);
+  }
+
+  /** Takes the links at `offsets[start]` up to `offsets[end]`, and divides their summed weights by `scale`. */
+  collect(cells: Float64Array, offsets: Int32Array, start: number, end: number, scale: number): void {
+    const visit = ++this.visit;
+    this.count = 0;
+    for (let index = start; index < end; index++) {
+      const link = offsets[index];
+      const unit = this.numberOf(this.unitKey(cells, link));
+      if (this.visits[unit] === visit) {
+        this.weights[unit] += cells[link + WEIGHT];
+        this.areas[unit] += cells[link + AREA];
+      } else {
+        this.visits[unit] = visit;
+        this.weights[unit] = cells[link + WEIGHT];
+        this.areas[unit] = cells[link + AREA];
+        this.reached[this.count++] = unit;
+      }
+    }
+    if (scale !== 1) for (let index = 0; index < this.count; index++) this.weights[this.reached[index]] /= scale;
+  }
+
+  touches(unit: number): boolean {
+    return this.weights[unit] > 0 || this.areas[unit] > 0;
+  }
+
+  /** Whether the block lies wholly inside the unit. */
+  isInside(unit: number): boolean {
+    if (this.areas[unit] < 1 - TOLERANCE) return false;
+    for (let index = 0; index < this.count; index++) {
+      if (this.reached[index] !== unit && this.touches(this.reached[index])) return false;
+    }
+    return true;
+  }
+
+  private numberOf(key: number): number {
+    if (key === this.lastKey) return this.lastUnit;
+    this.lastKey = key;
+    this.lastUnit = this.units.add(key);
+    if (this.lastUnit === this.visits.length) {
+      this.visits = doubled(this.visits);
+      this.weights = doubled(this.weights);
+      this.areas = doubled(this.areas);
+    }
+    return this.lastUnit;
+  }
+}
+
+function doubled(array: Float64Array): Float64Array {
+  const larger = new Float64Array(2 * array.length);
+  larger.set(array);
+  return larger;
+}

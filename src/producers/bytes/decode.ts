@@ -1,0 +1,54 @@
+import type { Member } from "./file.js";
+import type { ByteReader } from "./reader.js";
+
+const SAMPLE_BYTES = 1 << 16;
+const LINE_FEED = 0x0a;
+const RETURN = 0x0d;
+
+const BYTE_ORDER_MARKS = [
+  { bytes: "\xef\xbb\xbf", encoding: "utf-8" },
+  { bytes: "\xff\xfe", encoding: "utf-16le" },
+  { bytes: "\xfe\xff", encoding: "utf-16be" },
+];
+
+export interface Text {
+  reader: ByteReader;
+  /** Whether a mark or the job gave the encoding. If so the bytes are UTF-8, and otherwise as in the file. */
+  isDecoded: boolean;
+}
+
+/** A member's text without its byte-order mark, in lines that end with a line feed. */
+export async function openText(member: Member, stated?: string, onRead?: (bytes: number) => void): Promise<Text> {
+  let reader = await member.open(onRead);
+  try {
+    const start = (await reader.peek(3)).toString("latin1");
+    const mark = BYTE_ORDER_MARKS.find(({ bytes }) => start.startsWith(bytes));
+    if (mark) await reader.take(mark.bytes.length);
+    const encoding = mark?.encoding ?? (stated && new TextDecoder(stated).encoding);
+    if (encoding && encoding !== "utf-8") reader = reader.through((pieces) => toUtf8(pieces, encoding));
+
+    const sample = await reader.peek(SAMPLE_BYTES);
+    if (sample.includes(0)) {
+      throw new Error('it is not plain text, gzip or zip. If it is UTF-16 text, say "encoding": "utf-16le".');
+    }
+    if (endsLinesWithReturn(sample)) reader = reader.through(returnsToLineFeeds);
+    return { reader, isDecoded: encoding !== undefined };
+  } catch (error) {
+    await reader.close();
+    throw error;
+  }
+}
+
+function endsLinesWithReturn(sample: Buffer): boolean {
+  return !sample.includes(LINE_FEED) && sample.subarray(0, -1).includes(RETURN);
+}
+
+async function* toUtf8(pieces: AsyncIterable<Buffer>, encoding: string): AsyncGenerator<Buffer> {
+  const decoder = new TextDecoder(encoding, { fatal: true });
+  for await (const piece of pieces) yield Buffer.from(decoder.decode(piece, { stream: true }));
+  yield Buffer.from(decoder.decode());
+}
+
+async function* returnsToLineFeeds(pieces: AsyncIterable<Buffer>): AsyncGenerator<Uint8Array> {
+  for await (const piece of pieces) yield piece.map((byte) => (byte === RETURN ? LINE_FEED : byte));
+}

@@ -1,0 +1,63 @@
+import { FIELDS, headerLayout, ID, LINE } from "../frames/layouts.js";
+import { Rows } from "../frames/rows.js";
+import { BLANK, type Texts } from "../ids/key.js";
+import type { HeaderInput } from "../job/plan.js";
+import type { Slots } from "./columns.js";
+import { IdColumn } from "./id-column.js";
+import type { ChunkFacts, RowReader } from "./row-reader.js";
+import type { Scanner } from "./text/scanner.js";
+
+/** Reads each target block's unit at every level that needs the header. */
+export class HeaderReader implements RowReader {
+  readonly rows: Rows;
+  readonly shardColumn = ID;
+  /** The block's id, then one for each level. */
+  readonly idColumns: IdColumn[];
+  private readonly noneCodes: Buffer[][];
+
+  constructor(
+    input: HeaderInput,
+    slots: Extract<Slots, { role: "header" }>,
+    private readonly scanner: Scanner,
+    texts: Texts,
+  ) {
+    this.rows = new Rows(headerLayout(slots.levels.length));
+    this.idColumns = [slots.id, ...slots.levels].map((columns) => new IdColumn(scanner, columns, input.scheme, texts));
+    this.noneCodes = input.levels.map(({ none }) => none.map((code) => Buffer.from(code)));
+  }
+
+  read(lineBase: number, facts: ChunkFacts): void {
+    const { scanner, rows, idColumns, noneCodes } = this;
+    while (scanner.next()) {
+      const key = idColumns[0].read();
+      if (key === BLANK) {
+        if (scanner.textEnds.some((end, slot) => end > scanner.textStarts[slot])) facts.skippedRows++;
+        continue;
+      }
+      const at = rows.add();
+      rows.cells[at + ID] = key;
+      rows.cells[at + LINE] = lineBase + scanner.line;
+      for (let level = 0; level < noneCodes.length; level++) {
+        const unit = idColumns[level + 1];
+        rows.cells[at + FIELDS + level] = this.isInNoUnit(unit.slots, noneCodes[level]) ? BLANK : unit.read();
+      }
+    }
+  }
+
+  private isInNoUnit(slots: number[], noneCodes: Buffer[]): boolean {
+    const { bytes, textStarts, textEnds } = this.scanner;
+    for (let part = 0; part < slots.length; part++) {
+      const start = textStarts[slots[part]];
+      const length = textEnds[slots[part]] - start;
+      if (length === 0) return true;
+      for (let index = 0; index < noneCodes.length; index++) {
+        const code = noneCodes[index];
+        if (code.length !== length) continue;
+        let same = 0;
+        while (same < length && bytes[start + same] === code[same]) same++;
+        if (same === length) return true;
+      }
+    }
+    return false;
+  }
+}

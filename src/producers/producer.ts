@@ -1,0 +1,54 @@
+import type { Batch, BatchWriter } from "../frames/batch.js";
+import { LINES_PER_CHUNK } from "../frames/seal.js";
+import { Texts } from "../ids/key.js";
+import { CrosswalkReader } from "./crosswalk.js";
+import { createScanner } from "./format.js";
+import { HeaderReader } from "./header.js";
+import type { ChunkFacts, RowReader } from "./row-reader.js";
+import { SourceReader } from "./source.js";
+import type { Recipe } from "./table.js";
+import type { Scanner } from "./text/scanner.js";
+
+/** Turns the chunks of one input into frames, keyed by shard. The same chunk always gives the same bytes. */
+export class Producer {
+  private readonly texts = new Texts();
+  private readonly scanner: Scanner;
+  private readonly reader: RowReader;
+  private readonly shards: number;
+
+  constructor(
+    recipe: Recipe,
+    private readonly writer: BatchWriter,
+  ) {
+    this.scanner = createScanner(recipe.format);
+    this.reader = createReader(recipe, this.scanner, this.texts);
+    this.shards = recipe.input.shards;
+  }
+
+  produce(chunk: Uint8Array, sequence: number): { batch: Batch; facts: ChunkFacts } {
+    const { scanner, reader, texts } = this;
+    const facts: ChunkFacts = { lines: 0, rows: 0, skippedRows: 0, skippedValues: 0, declaredLevels: {}, widths: {} };
+    texts.clear();
+    reader.rows.clear();
+    scanner.start(chunk);
+    reader.read(sequence * LINES_PER_CHUNK, facts);
+
+    facts.lines = scanner.lines;
+    facts.rows = reader.rows.count;
+    for (const { slots, widths } of reader.idColumns) {
+      slots.forEach((slot, part) => {
+        facts.widths[scanner.textName(slot)] |= widths[part];
+      });
+    }
+    this.writer.writeByShard(reader.rows, reader.shardColumn, texts, this.shards);
+    return { batch: this.writer.finish(), facts };
+  }
+}
+
+function createReader({ input, slots }: Recipe, scanner: Scanner, texts: Texts): RowReader {
+  if (input.role === "source" && slots.role === "source") return new SourceReader(input, slots, scanner, texts);
+  if (input.role === "header" && slots.role === "header") return new HeaderReader(input, slots, scanner, texts);
+  if (input.role === "crosswalk" && slots.role === "crosswalk")
+    return new CrosswalkReader(input, slots, scanner, texts);
+  throw new Error(`columns of a ${slots.role} were given for a ${input.role}`);
+}

@@ -1,0 +1,64 @@
+import { setImmediate } from "node:timers/promises";
+import { Worker } from "node:worker_threads";
+import { fromFault } from "../../errors.js";
+import { type Outcome, type Task, TaskRunner } from "./tasks.js";
+import type { Reply } from "./thread.js";
+
+export interface Pool {
+  /** How many tasks should be under way at once to keep every thread busy. */
+  readonly concurrency: number;
+  run(task: Task): Promise<Outcome>;
+  close(): Promise<void>;
+}
+
+/** With 0 threads the work is done on the caller's own, which suits a job that is over before one could start. */
+export function createPool(threads: number): Pool {
+  if (threads === 0) {
+    const runner = new TaskRunner();
+    return { concurrency: 1, run: (task) => setImmediate().then(() => runner.run(task)), close: async () => {} };
+  }
+  const members = Array.from({ length: threads }, () => new Thread());
+  return {
+    concurrency: 2 * threads + 1,
+    run: (task) => members.reduce((idlest, next) => (next.load < idlest.load ? next : idlest)).run(task),
+    close: async () => void (await Promise.all(members.map((member) => member.close()))),
+  };
+}
+
+class Thread {
+  // The host's own flags, such as --input-type or a loader, are not meant for this script.
+  private readonly worker = new Worker(new URL("./thread.js", import.meta.url), { execArgv: [] });
+  private readonly waiting: { resolve(outcome: Outcome): void; reject(error: unknown): void }[] = [];
+  private failure?: Error;
+
+  constructor() {
+    this.worker.on("message", (reply: Reply) => {
+      const task = this.waiting.shift();
+      if ("fault" in reply) task?.reject(fromFault(reply.fault));
+      else task?.resolve(reply.outcome);
+    });
+    this.worker.on("error", (error: Error) => this.fail(error));
+    this.worker.on("exit", () => this.fail(new Error("a worker thread stopped")));
+  }
+
+  get load(): number {
+    return this.waiting.length;
+  }
+
+  run(task: Task): Promise<Outcome> {
+    if (this.failure) return Promise.reject(this.failure);
+    return new Promise((resolve, reject) => {
+      this.waiting.push({ resolve, reject });
+      this.worker.postMessage(task);
+    });
+  }
+
+  async close(): Promise<void> {
+    await this.worker.terminate();
+  }
+
+  private fail(error: Error): void {
+    this.failure ??= error;
+    for (const task of this.waiting.splice(0)) task.reject(this.failure);
+  }
+}

@@ -1,0 +1,60 @@
+/** The errors that no single shard can see. */
+import { BlockwalkError } from "../errors.js";
+import type { Seal } from "../frames/seal.js";
+import { OTHER_DIGITS, type Shapes, type Tally } from "../frames/tally.js";
+import { SUMMARY_LEVELS } from "../ids/census.js";
+import { type SealedJoin, sealOf } from "../job/plan.js";
+import { quote } from "../words.js";
+
+export function checkJoin(sealed: SealedJoin, tally: Tally): void {
+  const { source, crosswalk } = sealed.seals;
+  if (source) {
+    if (tally.sourceRows === 0) {
+      const reason = `no row is of the summary level "${sealed.join.summaryLevel}"`;
+      throw new BlockwalkError("UNREADABLE_FILE", reason, { file: source.file });
+    }
+    const advice = 'Adding them up would count people twice. Select one with "summaryLevel" in the source.';
+    refuseMixture(source, source.declaredLevels, "the source mixes summary levels", advice);
+    // Digits of other lengths show that the ids only happen to look like Census ids, as serial numbers do.
+    if (!(OTHER_DIGITS in tally.sourceShapes))
+      refuseMixture(source, tally.sourceShapes, "the source mixes summary levels", advice);
+    if (!crosswalk) refuseCuttingOtherLevels(sealed);
+  }
+  if (crosswalk) {
+    const { [OTHER_DIGITS]: _, ...shapes } = tally.targetShapes;
+    refuseMixture(crosswalk, shapes, "the target ids mix summary levels", "Some may have lost a leading zero.");
+  }
+  if (source && crosswalk && tally.notInCrosswalk.blocks === tally.sourceRows) {
+    const reason =
+      `no id is in common with the crosswalk ${crosswalk.file}. The source has ids like ${quote(tally.sourceId ?? "")}, ` +
+      `and the crosswalk ${quote(tally.crosswalkId ?? "")}. Check the id columns, and that both are of ${sealed.join.year}.`;
+    throw new BlockwalkError("NO_COMMON_IDS", reason, { file: source.file });
+  }
+}
+
+function refuseMixture(seal: Seal, shapes: Shapes, problem: string, advice: string): void {
+  const [first, second] = Object.entries(shapes).sort(([, left], [, right]) => left.line - right.line);
+  if (!second) return;
+  const [one, other] = [first, second].map(([level, { id }]) => `${quote(id)} is ${describeLevel(level)}`);
+  const reason = `${problem}: ${other}, but on line ${first[1].line} ${one}. ${advice}`;
+  throw new BlockwalkError("MIXED_LEVELS", reason, { file: seal.file, line: second[1].line });
+}
+
+/** A ZIP code area has the digits of a county, but its prefix says that it is none. */
+function refuseCuttingOtherLevels(sealed: SealedJoin): void {
+  const source = sealOf(sealed, "source");
+  const cut = sealed.join.levels.find(({ kind }) => kind === "cut");
+  const other = Object.entries(source.declaredLevels).find(([level]) => !isNamedLevel(level));
+  if (!cut || !other) return;
+  const [level, { id, line }] = other;
+  const reason = `the level "${cut.name}" cannot be cut from ${quote(id)}, which is ${describeLevel(level)}`;
+  throw new BlockwalkError("BAD_ID", reason, { file: source.file, line });
+}
+
+function isNamedLevel(level: string): boolean {
+  return SUMMARY_LEVELS.some((name) => name === level);
+}
+
+function describeLevel(level: string): string {
+  return isNamedLevel(level) ? `a ${level}` : `of summary level ${level}`;
+}

@@ -1,0 +1,49 @@
+import { MOST_NUMBER_BYTES, writeDecimal } from "./decimal.js";
+import type { FileWriter } from "./file-writer.js";
+import type { OutputFile } from "./report.js";
+import type { OutputFormat, TableShape, TableWriter } from "./table-writer.js";
+
+export const csvFormat: OutputFormat = {
+  fileNames: (table) => [`${table}.csv`],
+  open: (shape, create) => new CsvWriter(shape, create(`${shape.name}.csv`)),
+};
+
+function csvField(text: string): string {
+  return /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+}
+
+class CsvWriter implements TableWriter {
+  private rows = 0;
+
+  constructor(
+    private readonly shape: TableShape,
+    private readonly file: FileWriter,
+  ) {
+    file.write(`${[...shape.idColumns, ...shape.columns.map(({ name }) => name)].map(csvField).join(",")}\n`);
+  }
+
+  writeRow(ids: string[], values: Float64Array): void {
+    const { file } = this;
+    const { columns, decimals } = this.shape;
+    file.write(ids.length === 1 ? csvField(ids[0]) : ids.map(csvField).join(","));
+    file.reserve(columns.length * MOST_NUMBER_BYTES + 1);
+    const { buffer } = file;
+    let at = file.length;
+    for (let index = 0; index < columns.length; index++) {
+      const value = values[index];
+      const { kind } = columns[index];
+      buffer[at++] = 0x2c;
+      if (Number.isNaN(value)) continue;
+      if (kind !== "estimate" && Number.isInteger(value)) at = writeDecimal(buffer, at, value, 0);
+      else if (kind === "exact") at += buffer.write(String(value), at, "latin1");
+      else at = writeDecimal(buffer, at, value, decimals);
+    }
+    buffer[at++] = 0x0a;
+    file.length = at;
+    this.rows++;
+  }
+
+  finish(): OutputFile[] {
+    return [this.file.finish(this.rows)];
+  }
+}

@@ -1,0 +1,42 @@
+/** Decimal output with the results of `toFixed`, which is too slow for the millions of cells of a nation. */
+import { POWERS_OF_TEN } from "../ids/key.js";
+
+export const MOST_DECIMALS = 12;
+/** No number that this module writes is longer. */
+export const MOST_NUMBER_BYTES = 48;
+
+const SAFE_SCALED = 1e14;
+
+export function roundTo(value: number, decimals: number): number {
+  const scale = POWERS_OF_TEN[decimals];
+  const scaled = value * scale;
+  const nearest = Math.floor(scaled + 0.5);
+  // The product is itself rounded, so it cannot settle a near tie.
+  const isClear = Math.abs(scaled) < SAFE_SCALED && Math.abs(scaled - nearest) < 0.49;
+  return isClear ? nearest / scale : Number(value.toFixed(decimals));
+}
+
+/** Writes a value that `roundTo` gave, and gives the end. Without a point, the decimals are implied. */
+export function writeDecimal(buffer: Buffer, start: number, value: number, decimals: number, hasPoint = true): number {
+  let rest = Math.floor(Math.abs(value) * POWERS_OF_TEN[decimals] + 0.5);
+  if (rest >= SAFE_SCALED) {
+    const text = value.toFixed(decimals);
+    return start + buffer.write(hasPoint ? text : text.replace(".", ""), start, "latin1");
+  }
+  let first = start;
+  if (value < 0) buffer[first++] = 0x2d;
+  let digits = decimals + 1;
+  while (rest >= POWERS_OF_TEN[digits]) digits++;
+  const end = first + digits + (hasPoint && decimals > 0 ? 1 : 0);
+  const point = hasPoint && decimals > 0 ? end - decimals - 1 : -1;
+  for (let at = end - 1; at >= first; at--) {
+    if (at === point) {
+      buffer[at] = 0x2e;
+      continue;
+    }
+    const tens = Math.floor(rest / 10);
+    buffer[at] = 0x30 + (rest - 10 * tens);
+    rest = tens;
+  }
+  return end;
+}

@@ -1,0 +1,52 @@
+import { createHash } from "node:crypto";
+import { closeSync, fsyncSync, openSync, writeFileSync } from "node:fs";
+import type { OutputFile } from "./report.js";
+
+const BUFFER_BYTES = 1 << 18;
+
+/** Writes one file through a buffer that the caller may fill directly. */
+export class FileWriter {
+  buffer: Buffer = Buffer.allocUnsafe(BUFFER_BYTES);
+  length = 0;
+  private descriptor: number | undefined;
+  private readonly hash = createHash("sha256");
+
+  constructor(
+    readonly name: string,
+    path: string,
+  ) {
+    this.descriptor = openSync(path, "wx");
+  }
+
+  /** Makes room for this many bytes after `length`. It may replace `buffer`. */
+  reserve(bytes: number): void {
+    if (this.length + bytes <= this.buffer.length) return;
+    this.flush();
+    if (bytes > this.buffer.length) this.buffer = Buffer.allocUnsafe(2 * bytes);
+  }
+
+  write(text: string): void {
+    this.reserve(3 * text.length);
+    this.length += this.buffer.write(text, this.length);
+  }
+
+  finish(rows?: number): OutputFile {
+    this.flush();
+    if (this.descriptor !== undefined) fsyncSync(this.descriptor);
+    this.close();
+    return { name: this.name, rows, sha256: this.hash.digest("hex") };
+  }
+
+  close(): void {
+    if (this.descriptor !== undefined) closeSync(this.descriptor);
+    this.descriptor = undefined;
+  }
+
+  private flush(): void {
+    if (this.descriptor === undefined) throw new Error(`${this.name} is closed`);
+    const bytes = this.buffer.subarray(0, this.length);
+    this.hash.update(bytes);
+    writeFileSync(this.descriptor, bytes);
+    this.length = 0;
+  }
+}

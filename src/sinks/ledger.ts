@@ -1,0 +1,85 @@
+import { BlockwalkError } from "../errors.js";
+import type { Account } from "../frames/tally.js";
+import { amount, counted } from "../words.js";
+import type { BlockCount, LevelLedger, VariableLedger } from "./report.js";
+import type { JoinResult } from "./results.js";
+
+const SHOWN_VARIABLES = 3;
+
+/** What writing one level showed about one release. The lists go by variable. */
+export interface WrittenCounts {
+  units: number;
+  emptiedUnits: number[];
+  boundsMoved: number[];
+}
+
+/** One line for each kind of loss. Being in no unit is none, and nor is a block whose values are all 0. */
+export function describeLosses({ join, tally }: JoinResult): string[] {
+  const losses: [Account, string, string][] = [
+    [tally.notInCrosswalk, "not in the crosswalk", "left out"],
+    [tally.weightShort, "with weights that sum to less than 1", "left out"],
+    [tally.weightOver, "with weights that sum to more than 1", "counted in excess"],
+  ];
+  return losses.flatMap(([{ amounts, blocksWithData, sampleIds }, cause, effect]) => {
+    if (blocksWithData === 0) return [];
+    const affected = join.variables.flatMap((name, index) =>
+      amounts[index] === 0 ? [] : `${name} ${amount(Math.abs(amounts[index]))} of ${amount(tally.input[index])}`,
+    );
+    const more = affected.length > SHOWN_VARIABLES ? ` and ${affected.length - SHOWN_VARIABLES} more` : "";
+    const blocks = `${counted(blocksWithData, "source block")} ${cause}, such as ${JSON.stringify(sampleIds[0])}`;
+    return `${join.year}: ${blocks}; ${effect}: ${affected.slice(0, SHOWN_VARIABLES).join(", ")}${more}`;
+  });
+}
+
+export function describeMissing({ join, tally }: JoinResult): string[] {
+  const names = join.variables.filter((_, index) => tally.missingValues[index] > 0);
+  if (names.length === 0) return [];
+  const total = tally.missingValues.reduce((sum, count) => sum + count);
+  const listed = names.slice(0, SHOWN_VARIABLES).join(", ") + (names.length > SHOWN_VARIABLES ? " and more" : "");
+  return [
+    `${join.year}: ${counted(total, "missing value")} in ${listed}; cells are empty in the units that those blocks touch`,
+  ];
+}
+
+export function levelLedger({ join, tally }: JoinResult, level: number, written: WrittenCounts): LevelLedger {
+  const { allocated, inNoUnit } = tally.levels[level];
+  const variables = join.variables.map((name, index): [string, VariableLedger] => {
+    const terms = {
+      allocated: allocated[index],
+      notInCrosswalk: tally.notInCrosswalk.amounts[index],
+      weightShortOfOne: tally.weightShort.amounts[index],
+      inNoUnit: inNoUnit.amounts[index],
+      weightOverOne: tally.weightOver.amounts[index],
+    };
+    requireBalance(`${name} of ${join.year}`, tally.input[index], tally.magnitude, Object.values(terms));
+    const ledger = {
+      input: tally.input[index],
+      ...terms,
+      missingValues: tally.missingValues[index],
+      emptiedUnits: written.emptiedUnits[index],
+      boundsMoved: written.boundsMoved[index],
+    };
+    return [name, ledger];
+  });
+  return {
+    units: written.units,
+    variables: Object.fromEntries(variables),
+    blocks: {
+      notInCrosswalk: countBlocks(tally.notInCrosswalk),
+      weightShortOfOne: countBlocks(tally.weightShort),
+      inNoUnit: countBlocks(inNoUnit),
+      weightOverOne: countBlocks(tally.weightOver),
+    },
+  };
+}
+
+/** Each term is added up on its own, so a fault in the arithmetic shows here, before any result is published. */
+function requireBalance(subject: string, input: number, magnitude: number, terms: number[]): void {
+  const accounted = terms.reduce((sum, term) => sum + term);
+  if (Math.abs(accounted - input) <= 1e-9 * Math.abs(input) + 1e-12 * magnitude) return;
+  throw new BlockwalkError("INTERNAL", `the ledger does not balance for ${subject}: ${input} in, ${accounted} out`);
+}
+
+function countBlocks({ blocks, blocksWithData, sampleIds }: Account): BlockCount {
+  return { count: blocks, withData: blocksWithData, sampleIds: sampleIds.toSorted() };
+}

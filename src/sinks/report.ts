@@ -1,0 +1,69 @@
+/** The shape of report.json, which docs/outputs.md describes. It holds nothing that differs between equal runs. */
+
+export const GENERATOR = "blockwalk";
+export const REPORT_VERSION = 1;
+
+export interface OutputFile {
+  name: string;
+  rows?: number;
+  sha256: string;
+}
+
+export interface InputReport {
+  /** The job's field for this input. */
+  field: string;
+  file: string;
+  rows: number;
+  skippedRows: number;
+  /** Missing values that were counted as 0 because the job says so. */
+  skippedValues: number;
+  hasLabelRow: boolean;
+}
+
+/** `input` is the sum of the five terms after it. */
+export interface VariableLedger {
+  input: number;
+  allocated: number;
+  notInCrosswalk: number;
+  weightShortOfOne: number;
+  inNoUnit: number;
+  /** Negative. */
+  weightOverOne: number;
+  missingValues: number;
+  emptiedUnits: number;
+  boundsMoved: number;
+}
+
+export interface BlockCount {
+  count: number;
+  /** Those with a value other than 0, from which the sample is taken. */
+  withData: number;
+  sampleIds: string[];
+}
+
+export interface LevelLedger {
+  units: number;
+  variables: Record<string, VariableLedger>;
+  blocks: Record<"notInCrosswalk" | "weightShortOfOne" | "inNoUnit" | "weightOverOne", BlockCount>;
+}
+
+export interface ReleaseReport {
+  year: number;
+  sourceRows: number;
+  /** Rows whose id had a lost leading zero restored. */
+  restoredIds: number;
+  missing: "empty" | "skip";
+  absent: "empty" | "zero";
+  rescaled: boolean;
+  levels: Record<string, LevelLedger>;
+}
+
+export interface Report {
+  generator: typeof GENERATOR;
+  version: typeof REPORT_VERSION;
+  targetYear: number;
+  warnings: string[];
+  inputs: InputReport[];
+  releases: ReleaseReport[];
+  files: OutputFile[];
+}

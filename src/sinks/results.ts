@@ -1,0 +1,58 @@
+import type { Layout } from "../frames/layouts.js";
+import { type Account, SAMPLE_SIZE, type Shapes, type Tally } from "../frames/tally.js";
+import type { SealedJoin } from "../job/plan.js";
+import type { SortedRun } from "./merge.js";
+
+/** A join whose every shard has been processed, as a runtime hands it to the reducer. */
+export interface JoinResult extends SealedJoin {
+  /** The shards' tallies, added in shard order. */
+  tally: Tally;
+  /** The frames that one shard made for one output table, in order. */
+  frames(table: number, shard: number): AsyncIterable<Uint8Array>;
+}
+
+export function runsOf(result: JoinResult, table: number, layout: Layout): SortedRun[] {
+  return Array.from({ length: result.join.shards }, (_, shard) => ({ layout, frames: result.frames(table, shard) }));
+}
+
+/** Adds the next shard's tally to those before it. */
+export function addTally(total: Tally | undefined, shard: Tally): Tally {
+  if (!total) return shard;
+  total.sourceRows += shard.sourceRows;
+  total.unselectedRows += shard.unselectedRows;
+  total.restoredIds += shard.restoredIds;
+  total.unlistedRows += shard.unlistedRows;
+  total.magnitude += shard.magnitude;
+  addEach(total.input, shard.input);
+  addEach(total.missingValues, shard.missingValues);
+  addAccount(total.notInCrosswalk, shard.notInCrosswalk);
+  addAccount(total.weightShort, shard.weightShort);
+  addAccount(total.weightOver, shard.weightOver);
+  total.levels.forEach((level, index) => {
+    addEach(level.allocated, shard.levels[index].allocated);
+    addAccount(level.inNoUnit, shard.levels[index].inNoUnit);
+  });
+  addShapes(total.sourceShapes, shard.sourceShapes);
+  addShapes(total.targetShapes, shard.targetShapes);
+  total.sourceId ??= shard.sourceId;
+  total.crosswalkId ??= shard.crosswalkId;
+  total.idWidths = total.idWidths.map((width, table) => Math.max(width, shard.idWidths[table]));
+  return total;
+}
+
+function addEach(totals: number[], amounts: number[]): void {
+  for (let index = 0; index < totals.length; index++) totals[index] += amounts[index];
+}
+
+function addAccount(total: Account, shard: Account): void {
+  addEach(total.amounts, shard.amounts);
+  total.blocks += shard.blocks;
+  total.blocksWithData += shard.blocksWithData;
+  total.sampleIds = [...total.sampleIds, ...shard.sampleIds].sort().slice(0, SAMPLE_SIZE);
+}
+
+function addShapes(total: Shapes, shard: Shapes): void {
+  for (const [shape, example] of Object.entries(shard)) {
+    if (!(shape in total) || example.line < total[shape].line) total[shape] = example;
+  }
+}
