@@ -97,15 +97,22 @@ function finalLetter(view: DataView, end: number): number {
   return byte >= LETTER_A && byte <= LETTER_Z ? byte - LETTER_A : -1;
 }
 
-/** The value of up to 15 digits, or -1 if there is anything else. Takes four digits at a time. */
+/** The value of four digits read as one little-endian integer, or -1 if one of them is no digit. */
+export function fourDigits(bytes: number): number {
+  const digits = bytes ^ 0x30303030;
+  if (((digits | (digits + 0x06060606)) & 0xf0f0f0f0) !== 0) return -1;
+  const pairs = (Math.imul(digits, 10) + (digits >> 8)) & 0x00ff00ff;
+  return (pairs & 0xff) * 100 + (pairs >> 16);
+}
+
+/** The value of up to 15 digits, or -1 if there is anything else. */
 function readDigits(view: DataView, start: number, end: number): number {
   let value = 0;
   let at = start;
   for (; at + 4 <= end; at += 4) {
-    const four = view.getInt32(at, true) ^ 0x30303030;
-    if (((four | (four + 0x06060606)) & 0xf0f0f0f0) !== 0) return -1;
-    const pairs = (Math.imul(four, 10) + (four >> 8)) & 0x00ff00ff;
-    value = value * 1e4 + ((pairs & 0xff) * 100 + (pairs >> 16));
+    const four = fourDigits(view.getInt32(at, true));
+    if (four < 0) return -1;
+    value = value * 1e4 + four;
   }
   for (; at < end; at++) {
     const digit = view.getUint8(at) ^ ZERO;

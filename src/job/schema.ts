@@ -9,7 +9,7 @@ const year = z.int("must be a year, such as 2010").min(1).max(9999);
 const position = z.int().min(0);
 const fileName = z
   .string()
-  .regex(/^[\p{L}\p{N}_][\p{L}\p{N}_ .-]{0,99}$/u, "names a file, so use only letters, digits, spaces and _ . -");
+  .regex(/^[\p{L}\p{N}_][\p{L}\p{M}\p{N}_ .-]{0,99}$/u, "names a file, so use only letters, digits, spaces and _ . -");
 
 function isEncoding(label: string): boolean {
   try {

@@ -10,7 +10,7 @@ import { ABSENT, KeyIndex } from "./key-index.js";
 export class BlockIndex {
   readonly ids = new KeyIndex();
   /** Each id's position in the cells. */
-  private offsets: Int32Array = new Int32Array(0);
+  offsets: Int32Array = new Int32Array(0);
 
   constructor(
     readonly rows: Rows,
@@ -34,7 +34,7 @@ export class BlockIndex {
 
   /** The position of an id's row in the cells, or ABSENT. */
   find(key: number): number {
-    const index = this.ids.find(key);
+    const index = this.ids.findNear(key);
     return index === ABSENT ? ABSENT : this.offsets[index];
   }
 

@@ -4,7 +4,7 @@ import { AREA, FROM, headerLayout, ID, LINE, linkLayout, sourceLayout, TO, UNITS
 import { Rows, settleTextKeys } from "../frames/rows.js";
 import { lineOf, placeOf, type Seal } from "../frames/seal.js";
 import { OTHER_DIGITS, type Shapes, type Tally } from "../frames/tally.js";
-import { type IdScheme, levelOfDigits } from "../ids/census.js";
+import { GEOID_DIGITS, type IdScheme, levelOfDigits } from "../ids/census.js";
 import { digitCount, keyText, Texts, UNKNOWN } from "../ids/key.js";
 import { headerLevelCount, type Level, type SealedJoin, sealOf } from "../job/plan.js";
 import { quote } from "../words.js";
@@ -48,6 +48,7 @@ export class Cogroup {
       source.build(seals.source, "source");
       tally.sourceShapes = this.shapesOf(source.rows, ID, seals.source, join.sourceScheme);
     }
+    if (!seals.crosswalk && join.levels.some(({ kind }) => kind === "cut")) this.findStateTotal(tally.sourceShapes);
     if (!seals.crosswalk && join.levels.length > 0) this.linkBlocksToThemselves();
     this.groups.build(links);
     if (seals.crosswalk && join.levels.some((level) => level.kind === "cut")) {
@@ -133,6 +134,21 @@ export class Cogroup {
       if (digitCount(cells[at + ID]) !== 11) cells.copyWithin(rows.add(), at, at + width);
     }
     return count - rows.count;
+  }
+
+  /** Some county tables give the state's total as county 000, which cutting would add to its own counties. */
+  private findStateTotal(shapes: Shapes): void {
+    if (!shapes.county) return;
+    delete shapes.county;
+    const { rows } = this.source;
+    for (let row = 0; row < rows.count; row++) {
+      const key = rows.get(row, ID);
+      if (digitCount(key) !== GEOID_DIGITS.county) continue;
+      shapes[key % 1000 === 0 ? "state" : "county"] ??= {
+        id: keyText(key, this.texts),
+        line: lineOf(sealOf(this.sealed, "source"), rows.get(row, LINE)),
+      };
+    }
   }
 
   private shapesOf({ cells, count, width }: Rows, column: number, seal: Seal, scheme: IdScheme): Shapes {

@@ -5,6 +5,7 @@ import { BLANK, keyText, UNKNOWN } from "../ids/key.js";
 import type { Join, SealedJoin } from "../job/plan.js";
 import { Cogroup } from "./cogroup.js";
 import { ABSENT } from "./key-index.js";
+import { KeySorter } from "./key-sorter.js";
 import type { Processor, ShardFrames } from "./processor.js";
 import { Shares, TOLERANCE } from "./shares.js";
 import { UnitSums } from "./unit-sums.js";
@@ -14,6 +15,7 @@ export class Interpolate implements Processor<Tally> {
   private readonly join: Join;
   private readonly cogroup: Cogroup;
   private readonly shares: Shares[];
+  private readonly sorter = new KeySorter();
   private readonly sums: UnitSums[];
   /** The block at hand: its position in the source's cells, and what its values hold. */
   private block = 0;
@@ -33,19 +35,12 @@ export class Interpolate implements Processor<Tally> {
 
   process(frames: ShardFrames): { batch: Batch; facts: Tally } {
     const { cogroup, join } = this;
-    const { source, groups, texts } = cogroup;
+    const { groups, texts } = cogroup;
     const tally = emptyTally(join.variables.length, join.levels.length);
     cogroup.load(frames, tally);
     for (const scratch of [...this.shares, ...this.sums]) scratch.clear();
 
-    // The order of the ids, and not of the rows, fixes the order of addition.
-    const keys = source.ids.keys.slice(0, source.ids.size).sort();
-    for (let index = 0; index < keys.length; index++) {
-      this.takeBlock(source.find(keys[index]), tally);
-      const group = groups.blocks.find(keys[index]);
-      if (group === ABSENT) this.book(tally.notInCrosswalk, 1, true);
-      else this.allocate(group, tally);
-    }
+    this.allocateInOrder(tally);
     if (tally.sourceRows - tally.notInCrosswalk.blocks < groups.blocks.size) this.visitBlocksWithoutRows();
 
     tally.idWidths = this.sums.map((sums, level) =>
@@ -54,24 +49,41 @@ export class Interpolate implements Processor<Tally> {
     return { batch: this.writer.finish(), facts: tally };
   }
 
-  /** A missing value is added as 0 and marked apart, so that the ledger still balances for the rest. */
+  /** The order of the ids, and not of the rows, fixes the order of addition. */
+  private allocateInOrder(tally: Tally): void {
+    const { source, groups } = this.cogroup;
+    const order = this.sorter.sort(source.ids.keys, source.ids.size);
+    for (let index = 0; index < order.length; index++) {
+      this.takeBlock(source.offsets[order[index]], tally);
+      const group = groups.blocks.findNear(source.ids.keys[order[index]]);
+      if (group === ABSENT) this.book(tally.notInCrosswalk, 1, true);
+      else this.allocate(group, tally);
+    }
+  }
+
   private takeBlock(block: number, tally: Tally): void {
-    const { input, missingValues } = tally;
-    const { cells } = this.cogroup.source.rows;
+    const { cells, width } = this.cogroup.source.rows;
     this.block = block;
     if (this.missingVariables.length > 0) this.missingVariables = [];
-    let size = 0;
-    for (let variable = 0, at = block + FIELDS; variable < input.length; variable++, at++) {
-      if (Number.isNaN(cells[at])) {
-        cells[at] = 0;
-        missingValues[variable]++;
-        this.missingVariables.push(variable);
-      }
-      input[variable] += cells[at];
-      size += Math.abs(cells[at]);
+    let size = sumOfSizes(cells, block + FIELDS, block + width);
+    if (Number.isNaN(size)) {
+      this.takeMissingValues(tally);
+      size = sumOfSizes(cells, block + FIELDS, block + width);
     }
     tally.magnitude += size;
     this.hasData = size > 0;
+    if (this.hasData) addShare(tally.input, cells, block + FIELDS, 1);
+  }
+
+  /** A missing value is added as 0 and marked apart, so that the ledger still balances for the rest. */
+  private takeMissingValues({ missingValues }: Tally): void {
+    const { cells } = this.cogroup.source.rows;
+    for (let variable = 0, at = this.block + FIELDS; variable < missingValues.length; variable++, at++) {
+      if (!Number.isNaN(cells[at])) continue;
+      cells[at] = 0;
+      missingValues[variable]++;
+      this.missingVariables.push(variable);
+    }
   }
 
   private allocate(group: number, tally: Tally): void {
@@ -96,7 +108,8 @@ export class Interpolate implements Processor<Tally> {
         } else if (key === UNKNOWN) {
           this.refuseUnknownUnit(shares, group);
         } else {
-          sums.add(unit, key, source.rows.cells, this.block + FIELDS, weight, shares.isInside(unit));
+          const row = sums.open(unit, key);
+          if (this.hasData) sums.add(row, source.rows.cells, this.block + FIELDS, weight, shares.isInside(unit));
           for (let at = 0; at < this.missingVariables.length; at++) sums.markMissing(unit, this.missingVariables[at]);
         }
       }
@@ -125,9 +138,7 @@ export class Interpolate implements Processor<Tally> {
     const { amounts, sampleIds } = account;
     if (isCounted) account.blocks++;
     if (!this.hasData) return;
-    for (let variable = 0, at = this.block + FIELDS; variable < amounts.length; variable++, at++) {
-      amounts[variable] += cells[at] * share;
-    }
+    addShare(amounts, cells, this.block + FIELDS, share);
     if (!isCounted) return;
     account.blocksWithData++;
     if (sampleIds.length < SAMPLE_SIZE) sampleIds.push(keyText(cells[this.block + ID], this.cogroup.texts));
@@ -141,4 +152,14 @@ export class Interpolate implements Processor<Tally> {
       .filter((at) => shares.unitKey(cells, at) === UNKNOWN && cells[at + WEIGHT] + cells[at + AREA] > 0);
     throw this.cogroup.unknownUnit(shares.level, link);
   }
+}
+
+function sumOfSizes(cells: Float64Array, start: number, end: number): number {
+  let size = 0;
+  for (let at = start; at < end; at++) size += Math.abs(cells[at]);
+  return size;
+}
+
+function addShare(totals: number[], cells: Float64Array, first: number, share: number): void {
+  for (let index = 0; index < totals.length; index++) totals[index] += cells[(first + index) | 0] * share;
 }

@@ -6,6 +6,7 @@ export const ABSENT = -1;
 export class KeyIndex {
   keys: Float64Array = new Float64Array(64);
   size = 0;
+  private last = 0;
   /** Open addressing: a key's number plus 1, or 0 where empty. */
   private slots = new Int32Array(128);
 
@@ -16,6 +17,16 @@ export class KeyIndex {
 
   find(key: number): number {
     return this.slots[this.probe(key)] - 1;
+  }
+
+  /** The same as `find`, but quicker where keys are sought in about the order in which they were added. */
+  findNear(key: number): number {
+    const { keys, last } = this;
+    if (last + 1 < this.size && keys[last + 1] === key) return ++this.last;
+    if (last < this.size && keys[last] === key) return last;
+    const index = this.find(key);
+    if (index !== ABSENT) this.last = index;
+    return index;
   }
 
   add(key: number): number {

@@ -26,16 +26,17 @@ export class UnitSums {
     return unit * rows.width + 1;
   }
 
-  add(unit: number, key: number, values: Float64Array, first: number, weight: number, isInside: boolean): void {
+  add(estimates: number, values: Float64Array, first: number, weight: number, isInside: boolean): void {
     const { variables } = this;
-    const estimates = this.open(unit, key);
-    const bounds = estimates + (isInside ? variables : 2 * variables);
-    const { cells } = this.rows;
-    for (let variable = 0; variable < variables; variable++) {
-      const value = values[first + variable];
-      cells[estimates + variable] += value * weight;
-      cells[bounds + variable] += value;
-    }
+    addWeighted(
+      this.rows.cells,
+      estimates,
+      estimates + (isInside ? variables : 2 * variables),
+      values,
+      first,
+      variables,
+      weight,
+    );
   }
 
   markMissing(unit: number, variable: number): void {
@@ -60,5 +61,21 @@ export class UnitSums {
       }
     }
     return rows;
+  }
+}
+
+function addWeighted(
+  cells: Float64Array,
+  estimates: number,
+  bounds: number,
+  values: Float64Array,
+  first: number,
+  count: number,
+  weight: number,
+): void {
+  for (let index = 0; index < count; index++) {
+    const value = values[(first + index) | 0];
+    cells[(estimates + index) | 0] += value * weight;
+    cells[(bounds + index) | 0] += value;
   }
 }

@@ -46,7 +46,9 @@ export class ZeroRestorer {
 function shortestLength({ rows: { cells, count, width }, column }: Side): number {
   let shortest = MOST_DIGITS;
   for (let at = column; at < count * width; at += width) {
-    if (cells[at] > UNKNOWN) shortest = Math.min(shortest, digitCount(cells[at]));
+    const key = cells[at];
+    const mayBeShorter = key < POWERS_OF_TEN[shortest] || isLettered(key);
+    if (mayBeShorter && key > UNKNOWN) shortest = Math.min(shortest, digitCount(key));
   }
   return shortest;
 }

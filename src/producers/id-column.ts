@@ -6,6 +6,7 @@ import { quote } from "../words.js";
 import { ZERO } from "./text/characters.js";
 import type { Scanner } from "./text/scanner.js";
 
+const NO_BREAK_SPACES = /[\u00a0\u202f]/g;
 const SCIENTIFIC = /^\d[.,]\d+E\+\d+$/i;
 
 /** Reads an id from one column of a row, or from several that are joined. */
@@ -70,11 +71,11 @@ export class IdColumn {
   private keepAsText(bytes: Buffer, start: number, end: number): number {
     if (end - start > MOST_ID_BYTES) this.refuse(`is longer than ${MOST_ID_BYTES} bytes`);
     const written = bytes.toString("utf8", start, end);
-    const text = written.trim();
+    // Ids that look the same must be the same, or one town would become two rows.
+    const text = written.length === end - start ? written : written.normalize().replace(NO_BREAK_SPACES, " ").trim();
     if (text !== written) {
-      // Only a no-break space or the like is left to trim here.
-      const trimmed = Buffer.from(text);
-      return this.pack(trimmed, new DataView(trimmed.buffer, trimmed.byteOffset), 0, trimmed.length);
+      const plain = Buffer.from(text);
+      return this.pack(plain, new DataView(plain.buffer, plain.byteOffset), 0, plain.length);
     }
     const known = this.texts.size;
     const key = this.texts.keyOf(text);
