@@ -1,0 +1,39 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+
+export interface Usage {
+  name: string;
+  peakBytes: number;
+  cpuSeconds: number;
+}
+
+export interface Measurement {
+  seconds: number;
+  /** One for each process that the command ran. */
+  processes: Usage[];
+}
+
+/** Runs a command from start to exit, as a user would wait for it. */
+export async function measure(command: string, args: string[]): Promise<Measurement> {
+  const folder = mkdtempSync(join(tmpdir(), "blockwalk-bench-"));
+  const usageFile = join(folder, "usage.jsonl");
+  const hook = new URL("./usage-hook.js", import.meta.url).href;
+  const env = { ...process.env, BENCH_USAGE_FILE: usageFile, NODE_OPTIONS: `--import=${hook}` };
+  try {
+    const start = performance.now();
+    const [status] = await once(spawn(command, args, { env, stdio: ["ignore", "inherit", "inherit"] }), "exit");
+    const seconds = (performance.now() - start) / 1000;
+    if (status !== 0) throw new Error(`${command} ${args.join(" ")} ended with status ${status}`);
+    const lines = readFileSync(usageFile, "utf8").trim().split("\n");
+    return { seconds, processes: lines.map((line) => JSON.parse(line) as Usage) };
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}
+
+export function median<Run extends Measurement>(runs: Run[]): Run {
+  return runs.toSorted((left, right) => left.seconds - right.seconds)[runs.length >> 1];
+}
