@@ -1,5 +1,5 @@
 import { explain } from "../errors.js";
-import { type Database, openDatabase } from "./leveldb.js";
+import { type Database, type Entry, openDatabase, putAll } from "./leveldb.js";
 import { type PagedBytes, Pages } from "./pages.js";
 import { abandonedScratch, makeScratch, removeScratch } from "./scratch.js";
 
@@ -82,12 +82,12 @@ export class SpillStore {
     if (this.folder) removeScratch(this.folder);
   }
 
-  private evictLargest(): { type: "put"; key: string; value: Uint8Array }[] {
+  private evictLargest(): Entry[] {
     const goal = Math.min(this.budget - Math.min(this.budget / 4, MOST_SPILL_BYTES), this.pages.usedBytes - 1);
     const largestFirst = [...this.groups.values()]
       .filter(({ length }) => length > 0)
       .sort((a, b) => b.length - a.length);
-    const entries = [];
+    const entries: Entry[] = [];
     for (const group of largestFirst) {
       if (this.pages.usedBytes <= goal) break;
       const value = Buffer.allocUnsafe(group.length);
@@ -98,19 +98,19 @@ export class SpillStore {
       group.spilled.push(key);
       group.spilledLength += value.length;
       this.spilledBytes += value.length;
-      entries.push({ type: "put" as const, key, value });
+      entries.push({ key, value });
     }
     return entries;
   }
 
-  private async write(entries: { type: "put"; key: string; value: Uint8Array }[]): Promise<void> {
+  private async write(entries: Entry[]): Promise<void> {
     try {
       if (!this.database) {
         this.clearAbandoned();
         this.folder = makeScratch(this.tempDir, SCRATCH_PREFIX);
         this.database = await openDatabase(this.folder);
       }
-      await this.database.batch(entries);
+      await putAll(this.database, entries);
     } catch (error) {
       throw explain(error, "WRITE_FAILED", "cannot spill state here (see --temp-dir and --memory)", this.tempDir);
     }
