@@ -17,6 +17,13 @@ export type ErrorCode =
   | "FOREIGN_FILE"
   | "WRITE_FAILED"
   | "BAD_FRAME"
+  | "BROKER_FAILED"
+  | "STATE_FAILED"
+  | "LISTEN_FAILED"
+  | "FRAMES_LOST"
+  | "ABANDONED"
+  | "REPLACED"
+  | "WORKERS_STOPPED"
   | "INTERNAL";
 
 export interface Place {
@@ -67,6 +74,7 @@ const SYSTEM_CAUSES: Record<string, string> = {
   EISDIR: "it is a folder",
   ENOTDIR: "part of the path is a file, not a folder",
   EEXIST: "a file of that name is in the way",
+  EADDRINUSE: "the port is in use",
   ENOSPC: "the disk is full",
   EROFS: "the file system is read-only",
 };

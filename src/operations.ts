@@ -1,7 +1,9 @@
+import { insist } from "./insist.js";
 import { loadJob } from "./job/load.js";
 import { type Plan, planRun } from "./job/plan.js";
 import type { Job } from "./job/schema.js";
 import { planHarmonize, planInterpolate, planRollUp } from "./job/steps.js";
+import { runThroughKafka } from "./kafka-operations.js";
 import {
   COMMON_OPTIONS,
   type CommonOptions,
@@ -9,11 +11,12 @@ import {
   type HarmonizeOptions,
   INTERPOLATE_OPTIONS,
   type InterpolateOptions,
+  KAFKA_RUN_OPTIONS,
   RUN_OPTIONS,
   type RunOptions,
   settle,
 } from "./options.js";
-import { runEmbedded } from "./runtime/embedded/run.js";
+import { runEmbedded } from "./runtime/embedded.js";
 import type { Report } from "./sinks/report.js";
 
 export interface RunResult {
@@ -54,9 +57,16 @@ async function perform(
 ): Promise<RunResult> {
   const start = performance.now();
   const settings = settle(options, known);
+  const { brokers } = options;
+  const needless = KAFKA_RUN_OPTIONS.find((name) => options[name] !== undefined);
+  insist(brokers !== undefined || !needless, `${needless} needs brokers`);
   try {
     options.signal?.throwIfAborted();
-    const result = await runEmbedded(adapt(planRun(await loadJob(job, options.baseDir))), settings);
+    const loaded = await loadJob(job, options.baseDir);
+    const result =
+      brokers === undefined
+        ? await runEmbedded(adapt(planRun(loaded)), settings)
+        : { report: await runThroughKafka(loaded, { ...options, brokers }, settings), spilledBytes: 0 };
     return { ...result, seconds: (performance.now() - start) / 1000 };
   } catch (error) {
     // Streams wrap the reason in an error of their own.

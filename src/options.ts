@@ -1,14 +1,13 @@
 import { tmpdir } from "node:os";
-import { BlockwalkError } from "./errors.js";
-import { MOST_ROW_BYTES } from "./limits.js";
-import type { EmbeddedSettings } from "./runtime/embedded/run.js";
+import { checkThreads, insist, insistOnFolder, insistOnKnown, isWhole } from "./insist.js";
+import type { TopicOptions } from "./kafka-options.js";
+import type { EmbeddedSettings } from "./runtime/embedded.js";
 import type { Progress } from "./runtime/progress.js";
 import { MOST_DECIMALS } from "./sinks/decimal.js";
 import { FIXED_DECIMALS } from "./sinks/fixed.js";
-import { suggest } from "./words.js";
+import type { OutputSettings } from "./sinks/reducer.js";
 
 const DEFAULT_MEMORY_MB = 600;
-const MOST_THREADS = 256;
 
 /** The options of every operation. */
 export interface CommonOptions {
@@ -31,14 +30,20 @@ export interface HarmonizeOptions extends CommonOptions {
   format?: "csv" | "fixed";
 }
 
-export interface RunOptions extends HarmonizeOptions {
+interface SeriesOptions extends HarmonizeOptions {
   /** Decimals of the estimates. The default is 2. */
   decimals?: number;
   /** Fail if any data is lost, where the default is to warn. */
   strict?: boolean;
 }
 
-export interface InterpolateOptions extends RunOptions {
+/** With `brokers` the job goes through Kafka. */
+export interface RunOptions extends SeriesOptions, Partial<TopicOptions> {
+  /** Worker processes to start for the run. The default is 1, and with 0 those already running do the work. */
+  workers?: number;
+}
+
+export interface InterpolateOptions extends SeriesOptions {
   /** The folder that `harmonize` wrote. The default is `out`. */
   harmonized?: string;
   /** The folder that `rollup` wrote. The default is `out`. */
@@ -47,41 +52,30 @@ export interface InterpolateOptions extends RunOptions {
 
 export const COMMON_OPTIONS = ["out", "baseDir", "threads", "memory", "tempDir", "onProgress", "signal"];
 export const HARMONIZE_OPTIONS = [...COMMON_OPTIONS, "format"];
-export const RUN_OPTIONS = [...HARMONIZE_OPTIONS, "decimals", "strict"];
-export const INTERPOLATE_OPTIONS = [...RUN_OPTIONS, "harmonized", "crosswalks"];
+const SERIES_OPTIONS = [...HARMONIZE_OPTIONS, "decimals", "strict"];
+export const KAFKA_RUN_OPTIONS = ["brokers", "prefix", "partitions", "replication", "retention", "workers"] as const;
+export const RUN_OPTIONS = [...SERIES_OPTIONS, ...KAFKA_RUN_OPTIONS];
+export const INTERPOLATE_OPTIONS = [...SERIES_OPTIONS, "harmonized", "crosswalks"];
 
-/** Checks options that may come from untyped code, and fills in the defaults. */
+/** Checks the options, and fills in the defaults. */
 export function settle(options: RunOptions, known: string[]): EmbeddedSettings {
-  insist(typeof options?.out === "string" && options.out !== "", "out must name a folder");
-  for (const name of Object.keys(options))
-    insist(known.includes(name), `${name} is not an option here.${suggest(name, known)}`);
-  const { out, threads, memory = DEFAULT_MEMORY_MB, format = "csv", decimals = 2, strict = false } = options;
+  insistOnKnown(options, known);
+  const { threads, memory = DEFAULT_MEMORY_MB, tempDir = tmpdir(), signal, onProgress } = options;
+  checkThreads(threads);
+  insist(typeof memory === "number" && memory >= 0, "memory must be a number of megabytes");
+  return { ...settleOutput(options), threads, memoryBytes: memory * 2 ** 20, tempDir, signal, onProgress };
+}
+
+export function settleOutput({
+  out,
+  format = "csv",
+  decimals = 2,
+  strict = false,
+}: RunOptions): OutputSettings & { out: string } {
+  insistOnFolder("out", out);
   insist(format === "csv" || format === "fixed", 'format must be "csv" or "fixed"');
   insist(isWhole(decimals, 0, MOST_DECIMALS), `decimals must be a whole number from 0 to ${MOST_DECIMALS}`);
   insist(format === "csv" || decimals === FIXED_DECIMALS, "the fixed format always has two decimals");
-  insist(isWhole(threads ?? 1, 1, MOST_THREADS), `threads must be a whole number from 1 to ${MOST_THREADS}`);
-  insist(typeof memory === "number" && memory >= 0, "memory must be a number of megabytes");
   insist(typeof strict === "boolean", "strict must be true or false");
-  const { tempDir = tmpdir(), signal, onProgress } = options;
-  const memoryBytes = memory * 2 ** 20;
-  return {
-    out,
-    format,
-    decimals,
-    strict,
-    threads,
-    memoryBytes,
-    chunkBytes: MOST_ROW_BYTES,
-    tempDir,
-    signal,
-    onProgress,
-  };
-}
-
-function isWhole(value: number, least: number, most: number): boolean {
-  return Number.isInteger(value) && value >= least && value <= most;
-}
-
-function insist(holds: boolean, reason: string): void {
-  if (!holds) throw new BlockwalkError("BAD_OPTION", reason);
+  return { out, format, decimals, strict };
 }

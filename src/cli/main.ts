@@ -3,6 +3,7 @@
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
 import { BlockwalkError } from "../errors.js";
+import { addKafkaCommands } from "./kafka.js";
 import { addStandardizeCommands } from "./standardize.js";
 
 const FAILED = 1;
@@ -16,12 +17,15 @@ const program = new Command("blockwalk")
   .showHelpAfterError("(add --help for usage)")
   .exitOverride();
 addStandardizeCommands(program);
+addKafkaCommands(program);
 
 try {
   await program.parseAsync();
 } catch (error) {
   process.exitCode = reportFailure(error);
 }
+// kafkajs goes on retrying a lost broker after it has been closed, which would hold the process.
+process.stdout.write("", () => process.stderr.write("", () => process.exit()));
 
 function reportFailure(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : WRONG_USAGE;

@@ -1,5 +1,6 @@
-import { type Command, InvalidArgumentError, Option } from "commander";
+import { type Command, Option } from "commander";
 import type { InterpolateOptions } from "../options.js";
+import { brokerFlags, decimalsFlag, formatFlag, numberFlag, threadsFlag, topicFlags } from "./flags.js";
 import { ProgressBar } from "./progress-bar.js";
 import { abortOnSignals } from "./signals.js";
 import { summarize } from "./summary.js";
@@ -15,46 +16,38 @@ export function addStandardizeCommands(program: Command): void {
       .argument("<job>", "the job file (JSON)")
       .requiredOption("-o, --out <dir>", "the folder for the results")
       .action((job: string, flags: Flags) => perform(operation, job, flags));
-    for (const option of [...options, ...machineOptions()]) command.addOption(option);
+    for (const option of [...options, ...machineFlags()]) command.addOption(option);
   };
-  add("run", "put a job's releases on its target geography", ...seriesOptions());
-  add("harmonize", "step 1 alone: sum raw columns into variables, block by block", formatOption());
+  add(
+    "run",
+    "put a job's releases on its target geography",
+    ...seriesFlags(),
+    ...brokerFlags(false),
+    numberFlag("--workers <n>", "with --brokers, worker processes to start (default: 1)"),
+    ...topicFlags(),
+  );
+  add("harmonize", "step 1 alone: sum raw columns into variables, block by block", formatFlag());
   add("rollup", "step 2 alone: roll each crosswalk up to the target levels");
   add(
     "interpolate",
     "step 3 alone: apply rolled-up crosswalks to harmonized data",
     new Option("--harmonized <dir>", "the folder that harmonize wrote (default: --out)"),
     new Option("--crosswalks <dir>", "the folder that rollup wrote (default: --out)"),
-    ...seriesOptions(),
+    ...seriesFlags(),
   );
 }
 
-function formatOption(): Option {
-  return new Option("--format <format>", "the format of the tables; csv by default").choices(["csv", "fixed"]);
+function seriesFlags(): Option[] {
+  return [formatFlag(), decimalsFlag(), new Option("--strict", "fail if any data is lost, instead of warning")];
 }
 
-function seriesOptions(): Option[] {
+function machineFlags(): Option[] {
   return [
-    formatOption(),
-    new Option("--decimals <n>", "decimals of the estimates (default: 2)").argParser(parseNumber),
-    new Option("--strict", "fail if any data is lost, instead of warning"),
-  ];
-}
-
-function machineOptions(): Option[] {
-  return [
-    new Option("--threads <n>", "worker threads (default: one for each core)").argParser(parseNumber),
-    new Option("--memory <mb>", "megabytes of rows to hold before spilling to disk (default: 600)").argParser(
-      parseNumber,
-    ),
+    threadsFlag(),
+    numberFlag("--memory <mb>", "megabytes of rows to hold before spilling to disk (default: 600)"),
     new Option("--temp-dir <dir>", "where to spill (default: the system's temporary folder)"),
     new Option("-q, --quiet", "print only warnings and errors"),
   ];
-}
-
-function parseNumber(text: string): number {
-  if (!/^\d+(\.\d+)?$/.test(text)) throw new InvalidArgumentError("It must be a number.");
-  return Number(text);
 }
 
 async function perform(operation: Operation, job: string, { quiet, ...options }: Flags): Promise<void> {

@@ -50,19 +50,31 @@ export function readFrames(frames: Uint8Array, rows: Rows, texts: Texts): void {
   }
 }
 
+/** Throws unless the bytes are whole frames of a version that can be read. */
+export function checkFrames(frames: Uint8Array): void {
+  const { view } = viewBytes(frames);
+  for (let at = 0; at < frames.length; ) at += frameLength(view, at);
+}
+
+function frameLength(view: DataView, start: number): number {
+  const version = view.getUint8(start);
+  if (version !== FRAME_VERSION) throw badFrame(`its version is ${version}, and this release reads ${FRAME_VERSION}`);
+  const length = start + HEAD_BYTES > view.byteLength ? 0 : view.getUint32(start + 8, true);
+  if (length < HEAD_BYTES || start + length > view.byteLength) throw badFrame("it is cut short");
+  return length;
+}
+
 function readFrame(bytes: Bytes, start: number, rows: Rows, texts: Texts): number {
   const { view } = bytes;
   const { layout, width } = rows;
-  const version = view.getUint8(start);
-  if (version !== FRAME_VERSION) throw badFrame(`its version is ${version}, and this release reads ${FRAME_VERSION}`);
+  const length = frameLength(view, start);
   const kind = view.getUint8(start + 1);
   const columnCount = view.getUint16(start + 2, true);
   if (kind !== layout.kind || columnCount !== width) {
     throw badFrame(`it has kind ${kind} and ${columnCount} columns, not kind ${layout.kind} and ${width}`);
   }
   const count = view.getUint32(start + 4, true);
-  const length = view.getUint32(start + 8, true);
-  if (start + length > view.byteLength || count * width > length) throw badFrame("it is cut short");
+  if (count * width > length) throw badFrame("it is cut short");
 
   let first = rows.add(count);
   const end = first + count * width;

@@ -32,8 +32,8 @@ export interface Tally {
   magnitude: number;
   missingValues: number[];
   notInCrosswalk: Account;
-  weightShort: Account;
-  weightOver: Account;
+  weightShortOfOne: Account;
+  weightOverOne: Account;
   levels: LevelTally[];
   sourceShapes: Shapes;
   targetShapes: Shapes;
@@ -61,8 +61,8 @@ export function emptyTally(variables: number, levels: number): Tally {
     magnitude: 0,
     missingValues: zeros(variables),
     notInCrosswalk: account(),
-    weightShort: account(),
-    weightOver: account(),
+    weightShortOfOne: account(),
+    weightOverOne: account(),
     levels: Array.from({ length: levels }, () => ({ allocated: zeros(variables), inNoUnit: account() })),
     sourceShapes: {},
     targetShapes: {},

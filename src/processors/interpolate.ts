@@ -91,7 +91,7 @@ export class Interpolate implements Processor<Tally> {
     const total = this.cogroup.totalWeight(group);
     const scale = this.join.rescale && total > 0 ? total : 1;
     const gap = 1 - total / scale;
-    if (gap !== 0) this.book(gap > 0 ? tally.weightShort : tally.weightOver, gap, Math.abs(gap) > TOLERANCE);
+    if (gap !== 0) this.book(gap > 0 ? tally.weightShortOfOne : tally.weightOverOne, gap, Math.abs(gap) > TOLERANCE);
 
     for (let level = 0; level < this.shares.length; level++) {
       const shares = this.shares[level];

@@ -11,6 +11,7 @@ import { NO_FRAMES, type Processor, type ShardFrames } from "./processor.js";
 import { ZeroRestorer } from "./zeros.js";
 
 export interface RollUpFacts {
+  rows: number;
   restoredIds: number;
 }
 
@@ -59,7 +60,7 @@ export class RollUp implements Processor<RollUpFacts> {
     for (let group = 0; group < groups.blocks.size; group++)
       this.rollUpBlock(groups.starts[group], groups.starts[group + 1]);
     this.writer.writeByShard(links, FROM, texts, join.shards);
-    return { batch: this.writer.finish(), facts: { restoredIds } };
+    return { batch: this.writer.finish(), facts: { rows: crosswalk.count, restoredIds } };
   }
 
   private rollUpBlock(start: number, end: number): void {

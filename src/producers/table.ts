@@ -28,10 +28,14 @@ export interface Table extends Reading {
 }
 
 export interface ChunkOptions {
-  size: number;
   /** Gives a buffer of CHUNK_BUFFER_BYTES or more. */
   allocate(): Buffer;
   onRead?(bytes: number): void;
+}
+
+/** The tables' size on disk, which is what progress is measured against. */
+export function totalBytes(tables: Table[]): number {
+  return tables.reduce((sum, { member }) => sum + member.size, 0);
 }
 
 export function recipeOf({ input, format, binding }: Table): Recipe {
@@ -79,7 +83,7 @@ async function openTable(input: Input): Promise<Table> {
 }
 
 /** Each chunk is the start of a buffer from `allocate`. An error's line counts from the end of the last chunk. */
-export async function* readChunks(table: Table, { size, allocate, onRead }: ChunkOptions): AsyncGenerator<Buffer> {
+export async function* readChunks(table: Table, { allocate, onRead }: ChunkOptions): AsyncGenerator<Buffer> {
   const { input, member, format } = table;
   try {
     const { reader } = await openText(member, input.encoding, onRead);
@@ -87,7 +91,12 @@ export async function* readChunks(table: Table, { size, allocate, onRead }: Chun
       await reader.take(table.dataStart);
       for (;;) {
         const buffer = allocate();
-        const length = await readChunk(reader, buffer, size, format.kind === "fixed" ? undefined : format.delimiter);
+        const length = await readChunk(
+          reader,
+          buffer,
+          MOST_ROW_BYTES,
+          format.kind === "fixed" ? undefined : format.delimiter,
+        );
         yield buffer.subarray(0, length);
         if ((await reader.peek(1)).length === 0) return;
       }

@@ -13,14 +13,33 @@ export interface WrittenCounts {
   boundsMoved: number[];
 }
 
-/** One line for each kind of loss. Being in no unit is none, and nor is a block whose values are all 0. */
+/** Being in no unit is no loss, and nor is a block whose values are all 0. */
+export const LOSS_KINDS = ["notInCrosswalk", "weightShortOfOne", "weightOverOne"] as const;
+type LossKind = (typeof LOSS_KINDS)[number];
+/** The blocks with each kind of loss, and the largest share of a variable that it took. */
+export type Losses = Record<LossKind, { blocks: number; share: number }>;
+
+const LOSS_WORDS: Record<LossKind, [cause: string, effect: string]> = {
+  notInCrosswalk: ["not in the crosswalk", "left out"],
+  weightShortOfOne: ["with weights that sum to less than 1", "left out"],
+  weightOverOne: ["with weights that sum to more than 1", "counted in excess"],
+};
+
+export function lossesOf({ tally }: JoinResult): Losses {
+  const measure = ({ amounts, blocksWithData: blocks }: Account): Losses[LossKind] => {
+    const shares = amounts.map((lost, index) =>
+      blocks > 0 && tally.input[index] ? Math.abs(lost / tally.input[index]) : 0,
+    );
+    return { blocks, share: Math.max(...shares) };
+  };
+  return Object.fromEntries(LOSS_KINDS.map((kind) => [kind, measure(tally[kind])])) as Losses;
+}
+
+/** One line for each kind of loss. */
 export function describeLosses({ join, tally }: JoinResult): string[] {
-  const losses: [Account, string, string][] = [
-    [tally.notInCrosswalk, "not in the crosswalk", "left out"],
-    [tally.weightShort, "with weights that sum to less than 1", "left out"],
-    [tally.weightOver, "with weights that sum to more than 1", "counted in excess"],
-  ];
-  return losses.flatMap(([{ amounts, blocksWithData, sampleIds }, cause, effect]) => {
+  return LOSS_KINDS.flatMap((kind) => {
+    const { amounts, blocksWithData, sampleIds } = tally[kind];
+    const [cause, effect] = LOSS_WORDS[kind];
     if (blocksWithData === 0) return [];
     const affected = join.variables.flatMap((name, index) =>
       amounts[index] === 0 ? [] : `${name} ${amount(Math.abs(amounts[index]))} of ${amount(tally.input[index])}`,
@@ -47,9 +66,9 @@ export function levelLedger({ join, tally }: JoinResult, level: number, written:
     const terms = {
       allocated: allocated[index],
       notInCrosswalk: tally.notInCrosswalk.amounts[index],
-      weightShortOfOne: tally.weightShort.amounts[index],
+      weightShortOfOne: tally.weightShortOfOne.amounts[index],
       inNoUnit: inNoUnit.amounts[index],
-      weightOverOne: tally.weightOver.amounts[index],
+      weightOverOne: tally.weightOverOne.amounts[index],
     };
     requireBalance(`${name} of ${join.year}`, tally.input[index], tally.magnitude, Object.values(terms));
     const ledger = {
@@ -66,9 +85,9 @@ export function levelLedger({ join, tally }: JoinResult, level: number, written:
     variables: Object.fromEntries(variables),
     blocks: {
       notInCrosswalk: countBlocks(tally.notInCrosswalk),
-      weightShortOfOne: countBlocks(tally.weightShort),
+      weightShortOfOne: countBlocks(tally.weightShortOfOne),
       inNoUnit: countBlocks(inNoUnit),
-      weightOverOne: countBlocks(tally.weightOver),
+      weightOverOne: countBlocks(tally.weightOverOne),
     },
   };
 }

@@ -47,7 +47,12 @@ export class Reducer {
   }
 
   /** `beforeCommit` is the last chance to stop: if it throws, the folder stays as it was. */
-  async write(results: JoinResult[], targetYear: number, beforeCommit: () => Promise<void>): Promise<Report> {
+  async write(
+    results: JoinResult[],
+    targetYear: number,
+    beforeCommit: () => Promise<void>,
+    warnings: string[] = [],
+  ): Promise<Report> {
     const losses = [...new Set(results.flatMap(describeLosses))];
     if (this.settings.strict && losses.length > 0) {
       throw new BlockwalkError("DATA_LOST", ["a strict run allows no loss, but:", ...losses].join("\n  "));
@@ -59,7 +64,7 @@ export class Reducer {
         generator: GENERATOR,
         version: REPORT_VERSION,
         targetYear,
-        warnings: [...new Set([...losses, ...results.flatMap(otherWarnings)])],
+        warnings: [...new Set([...warnings, ...losses, ...results.flatMap(otherWarnings)])],
         inputs: describeInputs(results),
         releases: [...releases.values()],
         files,
@@ -131,12 +136,14 @@ function describeInputs(results: JoinResult[]): InputReport[] {
   const inputs = new Map<string, InputReport>();
   for (const { join, seals, tally } of results) {
     for (const role of ["header", "source", "crosswalk"] satisfies Role[]) {
-      const [field, seal] = [join.inputs[role], seals[role]];
-      if (!field || !seal) continue;
+      const seal = seals[role];
+      if (!seal) continue;
       const unselected = role === "source" ? tally.unselectedRows : 0;
       const { file, rows, skippedRows, skippedValues, hasLabelRow } = seal;
-      inputs.set(field, {
-        field,
+      // Releases share their header, and the levels of a single step share their source.
+      inputs.set([role, role === "header" ? rows : join.release, file].join(), {
+        role,
+        year: role === "header" ? undefined : join.year,
         file,
         rows: rows - unselected,
         skippedRows: skippedRows + unselected,

@@ -10,8 +10,9 @@ export interface OutputFile {
 }
 
 export interface InputReport {
-  /** The job's field for this input. */
-  field: string;
+  role: "header" | "source" | "crosswalk";
+  /** The year of its release. The header has none. */
+  year?: number;
   file: string;
   rows: number;
   skippedRows: number;

@@ -26,8 +26,8 @@ export function addTally(total: Tally | undefined, shard: Tally): Tally {
   addEach(total.input, shard.input);
   addEach(total.missingValues, shard.missingValues);
   addAccount(total.notInCrosswalk, shard.notInCrosswalk);
-  addAccount(total.weightShort, shard.weightShort);
-  addAccount(total.weightOver, shard.weightOver);
+  addAccount(total.weightShortOfOne, shard.weightShortOfOne);
+  addAccount(total.weightOverOne, shard.weightOverOne);
   total.levels.forEach((level, index) => {
     addEach(level.allocated, shard.levels[index].allocated);
     addAccount(level.inNoUnit, shard.levels[index].inNoUnit);

@@ -34,3 +34,8 @@ export async function putAll(database: Database, entries: Entry[]): Promise<void
     await database.batch(batch);
   }
 }
+
+/** Rewrites a range of keys, which frees the space of deleted ones. In Node, `level` has this beyond its types. */
+export function compact(database: Database, first: string, last: string): Promise<void> {
+  return (database as Database & { compactRange(start: string, end: string): Promise<void> }).compactRange(first, last);
+}

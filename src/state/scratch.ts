@@ -1,8 +1,8 @@
 /** Temporary folders that carry their owner's process id, so that a later run can clear up after a killed one. */
-import { mkdtempSync, readdirSync, rmSync } from "node:fs";
+import { lstatSync, mkdtempSync, readdirSync, rmSync } from "node:fs";
 import { hostname } from "node:os";
 import { join } from "node:path";
-import { systemCode } from "../errors.js";
+import { explain, systemCode } from "../errors.js";
 
 const held = new Set<string>();
 
@@ -15,6 +15,18 @@ export function makeScratch(parent: string, prefix: string): string {
   if (held.size === 0) process.once("exit", removeHeld);
   held.add(folder);
   return folder;
+}
+
+/** The same, after removing the folders that killed runs have left. */
+export function makeSweptScratch(parent: string, prefix: string): string {
+  try {
+    for (const folder of abandonedScratch(parent, prefix)) {
+      if (lstatSync(folder, { throwIfNoEntry: false })?.uid === (process.getuid?.() ?? 0)) removeScratch(folder);
+    }
+    return makeScratch(parent, prefix);
+  } catch (error) {
+    throw explain(error, "WRITE_FAILED", "cannot make a temporary folder here (see --temp-dir)", parent);
+  }
 }
 
 export function removeScratch(folder: string): void {

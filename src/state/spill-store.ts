@@ -1,7 +1,7 @@
 import { explain } from "../errors.js";
 import { type Database, type Entry, openDatabase, putAll } from "./leveldb.js";
 import { type PagedBytes, Pages } from "./pages.js";
-import { abandonedScratch, makeScratch, removeScratch } from "./scratch.js";
+import { makeSweptScratch, removeScratch } from "./scratch.js";
 
 const SCRATCH_PREFIX = "blockwalk-spill";
 const MOST_SPILL_BYTES = 16 << 20;
@@ -106,23 +106,12 @@ export class SpillStore {
   private async write(entries: Entry[]): Promise<void> {
     try {
       if (!this.database) {
-        this.clearAbandoned();
-        this.folder = makeScratch(this.tempDir, SCRATCH_PREFIX);
+        this.folder = makeSweptScratch(this.tempDir, SCRATCH_PREFIX);
         this.database = await openDatabase(this.folder);
       }
       await putAll(this.database, entries);
     } catch (error) {
       throw explain(error, "WRITE_FAILED", "cannot spill state here (see --temp-dir and --memory)", this.tempDir);
-    }
-  }
-
-  private clearAbandoned(): void {
-    for (const folder of abandonedScratch(this.tempDir, SCRATCH_PREFIX)) {
-      try {
-        removeScratch(folder);
-      } catch {
-        // It is another user's.
-      }
     }
   }
 }

@@ -5,7 +5,7 @@ import type { Role } from "../../job/plan.js";
 import { Sealer } from "../../producers/sealer.js";
 import { readChunks, recipeOf, type Table } from "../../producers/table.js";
 import { CHUNK_BUFFER_BYTES } from "../../producers/text/chunks.js";
-import { inOrder } from "../ordered.js";
+import { inOrder } from "./ordered.js";
 import type { Pool } from "./pool.js";
 import type { FactsOf, Outcome, StageSpec, Task } from "./tasks.js";
 
@@ -13,10 +13,12 @@ export type TaskInput = Pick<Task, "buffer" | "parts">;
 /** An outcome's bytes last until this resolves. */
 export type Consumer<Facts> = (outcome: Outcome<Facts>, sequence: number) => Promise<void>;
 
+/** Counted across dispatchers, because they may share a pool, whose threads tell stages apart by this number. */
+let stageCount = 0;
+
 /** Streams a stage's tasks through the pool. A slow consumer holds back the reading of more input. */
 export class Dispatcher {
   private readonly spareBuffers: SharedArrayBuffer[] = [];
-  private stageCount = 0;
 
   constructor(
     private readonly pool: Pool,
@@ -35,7 +37,7 @@ export class Dispatcher {
     inputs: AsyncIterable<TaskInput>,
     consume: Consumer<FactsOf[Stage["kind"]]>,
   ): Promise<void> {
-    const stageNumber = this.stageCount++;
+    const stageNumber = stageCount++;
     const work = inOrder(this.pool.concurrency, async (input: TaskInput, sequence) => {
       const outcome = (await this.pool.run({ stageNumber, stage, sequence, ...input })) as Outcome<
         FactsOf[Stage["kind"]]
@@ -61,15 +63,10 @@ export class Dispatcher {
   }
 
   /** Reads a whole input into frames. */
-  async produce(
-    table: Table,
-    chunkBytes: number,
-    consume: Consumer<unknown>,
-    onRead: (bytes: number) => void,
-  ): Promise<Seal> {
+  async produce(table: Table, consume: Consumer<FactsOf["produce"]>, onRead: (bytes: number) => void): Promise<Seal> {
     const sealer = new Sealer(table);
     const allocate = (): Buffer => Buffer.from(this.allocate(CHUNK_BUFFER_BYTES));
-    const chunks = asTaskInputs(readChunks(table, { size: chunkBytes, allocate, onRead }), table.input.role);
+    const chunks = asTaskInputs(readChunks(table, { allocate, onRead }), table.input.role);
     try {
       await this.stream({ kind: "produce", recipe: recipeOf(table) }, chunks, (outcome, sequence) => {
         sealer.add(outcome.facts);

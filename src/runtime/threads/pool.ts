@@ -1,14 +1,22 @@
+import { availableParallelism } from "node:os";
 import { setImmediate } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
 import { fromFault } from "../../errors.js";
 import { type Outcome, type Task, TaskRunner } from "./tasks.js";
 import type { Reply } from "./thread.js";
 
+/** Less input than this does not repay the start of a thread. */
+const BYTES_PER_THREAD = 1 << 20;
+
 export interface Pool {
   /** How many tasks should be under way at once to keep every thread busy. */
   readonly concurrency: number;
   run(task: Task): Promise<Outcome>;
   close(): Promise<void>;
+}
+
+export function threadsFor(inputBytes: number): number {
+  return Math.min(availableParallelism(), Math.floor(inputBytes / BYTES_PER_THREAD));
 }
 
 /** With 0 threads the work is done on the caller's own, which suits a job that is over before one could start. */

@@ -1,21 +1,18 @@
-import { availableParallelism } from "node:os";
 import { setImmediate } from "node:timers/promises";
-import { type Batch, framesOf } from "../../frames/batch.js";
-import type { Seal } from "../../frames/seal.js";
-import type { Tally } from "../../frames/tally.js";
-import { type Join, needsRollUp, type Plan, type Role, type SealedJoin } from "../../job/plan.js";
-import { openTables, type Table } from "../../producers/table.js";
-import { checkJoin } from "../../sinks/checks.js";
-import { type OutputSettings, Reducer } from "../../sinks/reducer.js";
-import type { Report } from "../../sinks/report.js";
-import { addTally, type JoinResult } from "../../sinks/results.js";
-import { SpillStore } from "../../state/spill-store.js";
-import { type Progress, ProgressMeter } from "../progress.js";
-import { Dispatcher, type TaskInput } from "./dispatcher.js";
-import { createPool } from "./pool.js";
+import { type Batch, framesOf } from "../frames/batch.js";
+import type { Seal } from "../frames/seal.js";
+import type { Tally } from "../frames/tally.js";
+import { type Join, needsRollUp, type Plan, type Role, type SealedJoin } from "../job/plan.js";
+import { openTables, type Table, totalBytes } from "../producers/table.js";
+import { checkJoin } from "../sinks/checks.js";
+import { type OutputSettings, Reducer } from "../sinks/reducer.js";
+import type { Report } from "../sinks/report.js";
+import { addTally, type JoinResult } from "../sinks/results.js";
+import { SpillStore } from "../state/spill-store.js";
+import { type Progress, ProgressMeter } from "./progress.js";
+import { Dispatcher, type TaskInput } from "./threads/dispatcher.js";
+import { createPool, threadsFor } from "./threads/pool.js";
 
-/** Less input than this does not repay the start of a thread. */
-const BYTES_PER_THREAD = 1 << 20;
 /** For the progress bar: the time of a cogroup, and of the writing, for each byte read. */
 const COGROUP_COST = 0.3;
 const WRITE_COST = 0.1;
@@ -25,7 +22,6 @@ export interface EmbeddedSettings extends OutputSettings {
   out: string;
   threads?: number;
   memoryBytes: number;
-  chunkBytes: number;
   tempDir: string;
   signal?: AbortSignal;
   onProgress?: (progress: Progress) => void;
@@ -45,9 +41,7 @@ export async function runEmbedded(plan: Plan, settings: EmbeddedSettings): Promi
     settings,
     plan.inputs.map(({ path }) => path),
   );
-  const bytes = [...tables.values()].reduce((sum, table) => sum + table.member.size, 0);
-  const threads = settings.threads ?? Math.min(availableParallelism(), Math.floor(bytes / BYTES_PER_THREAD));
-  const pool = createPool(threads);
+  const pool = createPool(settings.threads ?? threadsFor(totalBytes([...tables.values()])));
   const store = new SpillStore(settings.memoryBytes, settings.tempDir);
   try {
     const run = new EmbeddedRun(plan, tables, new Dispatcher(pool, settings.signal), store, settings);
@@ -127,7 +121,6 @@ class EmbeddedRun {
       this.seals.get(field) ??
       (await this.dispatcher.produce(
         table,
-        this.settings.chunkBytes,
         ({ batch }) => this.keepByShard(field, batch),
         (bytes) => this.meter.advance("read", table.input.file, bytes),
       ));

@@ -1,0 +1,39 @@
+import { type Logger, pino } from "pino";
+import { createMetrics, type Metrics, type ServiceRole } from "./metrics.js";
+
+export type LogLevel = "debug" | "info" | "warn" | "error" | "silent";
+
+/** How a role tells the outside what it is doing. */
+export class Observer {
+  readonly log: Logger;
+  readonly metrics: Metrics;
+  /** Gauges that are worked out only when they are scraped. */
+  readonly collectors = new Map<string, () => void | Promise<void>>();
+  isReady = false;
+
+  constructor(role: ServiceRole, level: LogLevel) {
+    this.metrics = createMetrics(role);
+    this.log = pino(
+      {
+        level,
+        base: { role, pid: process.pid },
+        timestamp: pino.stdTimeFunctions.isoTime,
+        formatters: { level: (label) => ({ level: label }) },
+      },
+      process.stderr,
+    );
+  }
+
+  async scrape(): Promise<string> {
+    this.metrics.ready.set(Number(this.isReady));
+    for (const collect of this.collectors.values()) await collect();
+    return this.metrics.registry.metrics();
+  }
+
+  async timed<Result>(stage: string, work: () => Promise<Result>): Promise<Result> {
+    const stop = this.metrics.stageSeconds.startTimer({ stage });
+    const result = await work();
+    stop();
+    return result;
+  }
+}

@@ -1,0 +1,91 @@
+import { BlockwalkError, toFault } from "../../errors.js";
+import type { Role } from "../../job/plan.js";
+import type { Inbox } from "../../state/inbox.js";
+import { Dispatcher, type TaskInput } from "../threads/dispatcher.js";
+import type { Pool } from "../threads/pool.js";
+import type { Attempt } from "./attempt.js";
+import { BrokerError } from "./client.js";
+import { type Control, logFields } from "./control.js";
+import { type Cogroup, streamName } from "./events.js";
+import { Outbox } from "./outbox.js";
+
+/** One cogroup of one partition, whose parcels are all in the inbox. Doing it twice sends the same parcels twice. */
+export interface CogroupTask {
+  attempt: Attempt;
+  stage: Cogroup;
+  partition: number;
+  /** Whether it is still this worker's to do. Going on after a rebalance would be wasteful, but not wrong. */
+  isWanted(): boolean;
+}
+
+class NoLongerWanted extends Error {}
+
+export async function runCogroup(task: CogroupTask, control: Control, inbox: Inbox, pool: Pool): Promise<void> {
+  const { attempt, stage, partition } = task;
+  const { session } = control;
+  const { observer } = session;
+  const dispatcher = new Dispatcher(pool, session.signal);
+  const outbox = new Outbox(session, stage === "rollup" ? "frames" : "results", attempt, streamName(stage, partition));
+  const shards = attempt.shardsOf(partition);
+  const sealed = attempt.sealedJoin();
+  const inputs = gather(task, shards, inbox, dispatcher);
+  const fields = { ...logFields(attempt), stage, partition };
+  let done = 0;
+  let restoredIds = 0;
+  observer.log.debug(fields, "cogroup started");
+  try {
+    await observer.timed(stage === "rollup" ? "rollup" : "interpolate", () =>
+      stage === "rollup"
+        ? dispatcher.stream({ kind: "rollup", sealed }, inputs, async ({ batch, facts }) => {
+            restoredIds += facts.restoredIds;
+            observer.metrics.rows.inc({ stage: "rollup" }, facts.rows);
+            await outbox.addFrames(batch);
+            done++;
+          })
+        : dispatcher.stream({ kind: "final", sealed }, inputs, async ({ batch, facts }) => {
+            observer.metrics.rows.inc({ stage: "interpolate" }, facts.sourceRows);
+            await outbox.addResults(shards[done], batch, facts);
+            done++;
+          }),
+    );
+  } catch (error) {
+    session.signal.throwIfAborted();
+    if (error instanceof NoLongerWanted) return;
+    if (error instanceof BrokerError || (error instanceof BlockwalkError && error.code === "STATE_FAILED")) throw error;
+    const fault = toFault(error);
+    await control.emit(attempt.id, { type: "refused", stage, partition, shard: shards[done], fault });
+    observer.log.error({ ...fields, ...fault }, "cogroup failed");
+    // A thread that died, as of too large a shard, fails this release alone: a new session has new threads.
+    if (!(error instanceof BlockwalkError)) throw new BrokerError("a worker thread stopped");
+    return;
+  }
+  await control.emit(attempt.id, { type: "processed", stage, partition, manifest: await outbox.finish(), restoredIds });
+  observer.log.info({ ...fields, shards: shards.length }, "cogroup done");
+}
+
+async function* gather(
+  task: CogroupTask,
+  shards: number[],
+  inbox: Inbox,
+  dispatcher: Dispatcher,
+): AsyncGenerator<TaskInput> {
+  const { attempt, stage, partition } = task;
+  for (const shard of shards) {
+    if (!task.isWanted()) throw new NoLongerWanted();
+    const sides = attempt.sidesOf(stage).map(({ role, streams }) => ({
+      role,
+      parcels: streams.flatMap(({ name }) => inbox.parcels(attempt.id, partition, name, shard)),
+    }));
+    const parts = sides.map(({ role, parcels }): [Role, number] => [
+      role,
+      parcels.reduce((sum, { length }) => sum + length, 0),
+    ]);
+    const buffer = dispatcher.allocate(parts.reduce((sum, [, length]) => sum + length, 0));
+    let offset = 0;
+    for (const bytes of await inbox.read(sides.flatMap(({ parcels }) => parcels))) {
+      new Uint8Array(buffer, offset).set(bytes);
+      offset += bytes.length;
+    }
+    yield { buffer, parts };
+  }
+}

@@ -1,0 +1,131 @@
+import type { KafkaMessage } from "kafkajs";
+import { BlockwalkError, toFault } from "../../errors.js";
+import type { Tally } from "../../frames/tally.js";
+import { checkJoin } from "../../sinks/checks.js";
+import { lossesOf } from "../../sinks/ledger.js";
+import { addTally, type JoinResult } from "../../sinks/results.js";
+import type { Inbox, Label, Stored } from "../../state/inbox.js";
+import type { Attempt } from "./attempt.js";
+import { type Control, logFields } from "./control.js";
+import { streamName } from "./events.js";
+import { arrival, type LossHandler, openParcels } from "./intake.js";
+import { resultKey, TALLY } from "./outbox.js";
+import { Tail } from "./tail.js";
+
+/** The reducer's side of the results topic: it gathers each attempt's partial sums, and clears out obsolete ones. */
+export class Collector {
+  private readonly tail: Tail;
+
+  /** With `onlyJob`, other jobs' results are neither kept nor removed. */
+  constructor(
+    private readonly control: Control,
+    private readonly inbox: Inbox,
+    private readonly losses: LossHandler,
+    from: number,
+    private readonly onlyJob?: string,
+  ) {
+    this.tail = new Tail(control.session, "results", from);
+  }
+
+  get lag(): number {
+    return this.tail.lag;
+  }
+
+  start(): Promise<void> {
+    return this.tail.start((messages) => this.receive(messages));
+  }
+
+  /** The result of a processed attempt. If it turns out to be bad, the attempt is failed and there is none. */
+  async resultOf(attempt: Attempt): Promise<JoinResult | undefined> {
+    const { control, inbox } = this;
+    const isComplete = (): boolean => arrival(inbox, attempt, attempt.outputsOf("final"), 0, 0) === "complete";
+    if (!isComplete()) {
+      await this.tail.catchUp();
+      await control.catchUp();
+    }
+    if (!this.isWanted(control.catalog.get(attempt.id))) return undefined;
+    if (!isComplete()) {
+      await this.losses.handle(control, attempt, "the results topic");
+      return undefined;
+    }
+
+    const sealed = attempt.sealedJoin();
+    let total: Tally | undefined;
+    for (let shard = 0; shard < sealed.join.shards; shard++) {
+      const json = Buffer.concat(await inbox.read(this.parcelsOf(attempt, TALLY, shard)));
+      total = addTally(total, JSON.parse(json.toString()) as Tally);
+    }
+    const tally = total as Tally;
+    for (const partition of attempt.partitions)
+      tally.restoredIds += attempt.processed("rollup", partition)?.restoredIds ?? 0;
+    try {
+      checkJoin(sealed, tally);
+    } catch (error) {
+      if (!(error instanceof BlockwalkError)) throw error;
+      await control.fail(attempt, toFault(error));
+      return undefined;
+    }
+    return { ...sealed, tally, frames: (table, shard) => this.read(this.parcelsOf(attempt, table, shard)) };
+  }
+
+  async markCompleted(attempt: Attempt, result: JoinResult): Promise<void> {
+    if (attempt.isCompleted) return;
+    await this.control.emit(attempt.id, { type: "completed", losses: lossesOf(result) });
+    this.control.session.observer.log.info(logFields(attempt), "release complete");
+  }
+
+  /** Results go before their attempt's events, so that a crash in between leaves nothing that cannot be found. */
+  async tidy(): Promise<void> {
+    const { control, inbox } = this;
+    const obsolete = control.catalog.obsolete().filter((attempt) => this.isMine(attempt));
+    if (obsolete.length > 0) await this.tail.catchUp();
+    for (const id of inbox.attempts()) {
+      const attempt = control.catalog.get(id);
+      if (this.isWanted(attempt)) continue;
+      if (attempt) await this.removeResults([...inbox.all(id)]);
+      await inbox.drop(id);
+    }
+    for (const attempt of obsolete) await control.remove(attempt);
+  }
+
+  private async receive(messages: KafkaMessage[]): Promise<void> {
+    const { control } = this;
+    const parcels = await openParcels(control.session, "results", 0, messages);
+    const wanted = new Set<string>();
+    const unwanted = new Set<string>();
+    for (const id of new Set(parcels.map(({ receipt }) => receipt.attempt))) {
+      const attempt = await control.lookUp(id);
+      if (this.isMine(attempt)) (this.isWanted(attempt) ? wanted : unwanted).add(id);
+    }
+    await this.removeResults(parcels.map(({ receipt }) => receipt).filter(({ attempt }) => unwanted.has(attempt)));
+    control.session.signal.throwIfAborted();
+    await this.inbox.add(parcels.filter(({ receipt }) => wanted.has(receipt.attempt)));
+  }
+
+  private isMine(attempt: Attempt | undefined): boolean {
+    return this.onlyJob === undefined || (attempt?.isAnnounced === true && attempt.announcement.job === this.onlyJob);
+  }
+
+  private isWanted(attempt: Attempt | undefined): boolean {
+    return attempt !== undefined && !attempt.failure && !this.control.catalog.isObsolete(attempt);
+  }
+
+  private removeResults(labels: Label[]): Promise<void> {
+    return this.control.session.send(
+      "results",
+      labels.map((label) => ({ key: resultKey(label), value: null })),
+    );
+  }
+
+  private parcelsOf(attempt: Attempt, table: number, shard: number): Stored[] {
+    const stream = streamName("final", shard % attempt.announcement.partitions);
+    return this.inbox.parcels(attempt.id, 0, stream, shard).filter((parcel) => parcel.table === table);
+  }
+
+  private async *read(parcels: Stored[]): AsyncGenerator<Uint8Array> {
+    for (const parcel of parcels) {
+      this.control.session.signal.throwIfAborted();
+      yield* await this.inbox.read([parcel]);
+    }
+  }
+}

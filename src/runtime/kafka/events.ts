@@ -1,0 +1,48 @@
+/** What is said about a release on the releases topic. Each event has its own key, so repeating it changes nothing. */
+import type { Fault } from "../../errors.js";
+import type { Seal } from "../../frames/seal.js";
+import type { Join, Role } from "../../job/plan.js";
+import type { Losses } from "../../sinks/ledger.js";
+import type { Total } from "../../state/inbox.js";
+
+export type Cogroup = "rollup" | "final";
+
+/** What a stream sent to each partition. A receiver that has passed `end` with less has lost frames. */
+export type Manifest = (Total & { end: number })[];
+
+export interface Announcement {
+  type: "announced";
+  job: string;
+  /** A hash of the release's settings and of its files' content. */
+  revision: string;
+  targetYear: number;
+  /** A hash of the header's content and columns, to tell whether two releases used the same one. */
+  headerRevision?: string;
+  join: Join;
+  /** A shard's partition is its remainder by this, even if the topic grows later. */
+  partitions: number;
+  /** No result of this attempt lies before this offset. */
+  resultsFrom: number;
+}
+
+export type Event =
+  | Announcement
+  | { type: "progress"; fraction: number }
+  | { type: "sealed"; role: Role; seal: Seal; manifest: Manifest }
+  | { type: "processed"; stage: Cogroup; partition: number; manifest: Manifest; restoredIds: number }
+  /** An error in one shard. It counts once every partition has reported, as the lowest shard's is the one to show. */
+  | { type: "refused"; stage: Cogroup; partition: number; shard: number; fault: Fault }
+  | { type: "failed"; fault: Fault }
+  | { type: "unwritten"; fault: Fault }
+  | { type: "completed"; losses: Losses };
+
+/** The part of an event's key that follows its attempt. */
+export function eventName(event: Event): string {
+  if (event.type === "sealed") return `sealed/${event.role}`;
+  return "stage" in event ? `${event.type}/${event.stage}/${event.partition}` : event.type;
+}
+
+/** The name of the frames that one partition's cogroup sends on. An input's frames go by its role. */
+export function streamName(stage: Cogroup, partition: number): string {
+  return `${stage}/${partition}`;
+}

@@ -1,0 +1,5 @@
+export { publishJob, readStatus } from "./commands.js";
+export { runReducer } from "./reducer.js";
+export { runOnKafka } from "./run.js";
+export { runWatcher } from "./watch.js";
+export { runWorker } from "./worker.js";

@@ -1,0 +1,21 @@
+/** The script of a worker that `run --brokers` starts. It ends with its parent, however that ends. */
+import { rmSync } from "node:fs";
+import { toFault } from "../../errors.js";
+import { Observer } from "../../observe/observer.js";
+import type { ChildSettings } from "./local-workers.js";
+import { readSecurity } from "./security.js";
+import { runWorker } from "./worker.js";
+
+const { cluster, worker } = JSON.parse(process.argv[3]) as ChildSettings;
+const controller = new AbortController();
+for (const event of ["disconnect", "SIGTERM", "SIGINT", "SIGHUP"]) process.on(event, () => controller.abort());
+if (!process.connected) controller.abort();
+
+try {
+  const observer = new Observer("worker", "silent");
+  await runWorker({ cluster: { ...cluster, security: readSecurity() }, observer, signal: controller.signal }, worker);
+} catch (error) {
+  await new Promise((resolve) => process.send?.(toFault(error), resolve));
+}
+rmSync(worker.state, { recursive: true, force: true });
+process.exit();

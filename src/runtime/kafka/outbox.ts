@@ -1,0 +1,92 @@
+import { type Batch, framesOf } from "../../frames/batch.js";
+import type { Tally } from "../../frames/tally.js";
+import { addToTotal, type Label, type Total } from "../../state/inbox.js";
+import type { Attempt } from "./attempt.js";
+import { checksumOf, wrap } from "./envelope.js";
+import type { Manifest } from "./events.js";
+import type { Outgoing, Session } from "./session.js";
+
+/** The table number under which a shard's tally travels, as JSON. */
+export const TALLY = -1;
+
+/** kafkajs and LevelDB both pay by the message, so a shard's frames wait until they fill a parcel. */
+const PARCEL_BYTES = 96_000;
+const MOST_WAITING_BYTES = 32 << 20;
+const TALLY_PIECE_BYTES = 500_000;
+const SEND_BYTES = 4 << 20;
+
+/** The key of a parcel of results. Compaction keeps one of each, until a reducer removes it. */
+export function resultKey({ attempt, shard, sequence }: Label): string {
+  return `${attempt}/${shard}/${sequence}`;
+}
+
+/** Sends one stream's frames as labelled parcels. The same batches always make the same parcels. */
+export class Outbox {
+  private readonly waiting = new Map<number, { frames: Uint8Array[]; length: number }>();
+  private readonly sequences = new Map<number, number>();
+  private readonly totals: Total[];
+  private readonly parcelBytes: number;
+  private queue: Outgoing[] = [];
+  private queuedBytes = 0;
+
+  constructor(
+    private readonly session: Session,
+    private readonly topic: "frames" | "results",
+    private readonly attempt: Attempt,
+    private readonly stream: string,
+  ) {
+    const { partitions, join } = attempt.announcement;
+    this.totals = Array.from({ length: topic === "frames" ? partitions : 1 }, () => ({ count: 0, checksum: 0 }));
+    this.parcelBytes = Math.min(PARCEL_BYTES, MOST_WAITING_BYTES / join.shards);
+  }
+
+  /** For a batch whose addresses are shards. */
+  async addFrames(batch: Batch): Promise<void> {
+    for (const [shard, frame] of framesOf(batch)) {
+      const parcel = this.waiting.get(shard) ?? { frames: [], length: 0 };
+      // The batch's bytes are about to be reused.
+      parcel.frames.push(Buffer.from(frame));
+      parcel.length += frame.length;
+      this.waiting.set(shard, parcel);
+      if (parcel.length < this.parcelBytes) continue;
+      this.post(shard, parcel.frames);
+      this.waiting.delete(shard);
+    }
+    if (this.queuedBytes >= SEND_BYTES) await this.flush();
+  }
+
+  /** Each frame of results is a parcel of its own, so that the reducer can take them one by one. */
+  async addResults(shard: number, batch: Batch, tally: Tally): Promise<void> {
+    for (const [table, frame] of framesOf(batch)) this.post(shard, [frame], table);
+    const json = Buffer.from(JSON.stringify(tally));
+    for (let at = 0; at < json.length; at += TALLY_PIECE_BYTES)
+      this.post(shard, [json.subarray(at, at + TALLY_PIECE_BYTES)], TALLY);
+    if (this.queuedBytes >= SEND_BYTES) await this.flush();
+  }
+
+  /** Sends the rest, and gives what each partition should have got. */
+  async finish(): Promise<Manifest> {
+    for (const [shard, { frames }] of this.waiting) this.post(shard, frames);
+    await this.flush();
+    const { high } = await this.session.watermarks(this.topic);
+    return this.totals.map((total, partition) => ({ ...total, end: high[partition] }));
+  }
+
+  private post(shard: number, frames: Uint8Array[], table?: number): void {
+    const sequence = this.sequences.get(shard) ?? 0;
+    const label: Label = { attempt: this.attempt.id, stream: this.stream, shard, sequence, table };
+    const value = wrap(label, ...frames);
+    const partition = shard % this.totals.length;
+    this.sequences.set(shard, sequence + 1);
+    addToTotal(this.totals[partition], checksumOf(value));
+    this.queue.push({ key: this.topic === "frames" ? String(shard) : resultKey(label), value, partition });
+    this.queuedBytes += value.length;
+  }
+
+  private flush(): Promise<void> {
+    const messages = this.queue;
+    this.queue = [];
+    this.queuedBytes = 0;
+    return this.session.send(this.topic, messages);
+  }
+}
