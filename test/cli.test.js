@@ -115,7 +115,18 @@ describe("the command", () => {
 
 describe("the library", () => {
   test("exports the operations and the error, and no more", () => {
-    expect(Object.keys(library).sort()).toEqual(["BlockwalkError", "harmonize", "interpolate", "rollup", "run"]);
+    expect(Object.keys(library).sort()).toEqual([
+      "BlockwalkError",
+      "harmonize",
+      "interpolate",
+      "produce",
+      "reducer",
+      "rollup",
+      "run",
+      "status",
+      "watch",
+      "worker",
+    ]);
   });
 
   test("reports progress that rises to 1", async () => {

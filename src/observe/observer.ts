@@ -1,7 +1,14 @@
 import { type Logger, pino } from "pino";
+import type { Stage } from "../runtime/progress.js";
 import { createMetrics, type Metrics, type ServiceRole } from "./metrics.js";
 
 export type LogLevel = "debug" | "info" | "warn" | "error" | "silent";
+
+const STAGES: Record<ServiceRole, Stage[]> = {
+  producer: ["read"],
+  worker: ["rollup", "interpolate"],
+  reducer: ["write"],
+};
 
 /** How a role tells the outside what it is doing. */
 export class Observer {
@@ -13,6 +20,11 @@ export class Observer {
 
   constructor(role: ServiceRole, level: LogLevel) {
     this.metrics = createMetrics(role);
+    // Prometheus sees no increase in a series that first appears with its value already in it.
+    for (const stage of STAGES[role]) {
+      this.metrics.rows.inc({ stage }, 0);
+      this.metrics.stageSeconds.zero({ stage });
+    }
     this.log = pino(
       {
         level,
@@ -30,7 +42,7 @@ export class Observer {
     return this.metrics.registry.metrics();
   }
 
-  async timed<Result>(stage: string, work: () => Promise<Result>): Promise<Result> {
+  async timed<Result>(stage: Stage, work: () => Promise<Result>): Promise<Result> {
     const stop = this.metrics.stageSeconds.startTimer({ stage });
     const result = await work();
     stop();

@@ -28,6 +28,7 @@ export class Outbox {
   private readonly parcelBytes: number;
   private queue: Outgoing[] = [];
   private queuedBytes = 0;
+  private sending = Promise.resolve();
 
   constructor(
     private readonly session: Session,
@@ -51,8 +52,8 @@ export class Outbox {
       if (parcel.length < this.parcelBytes) continue;
       this.post(shard, parcel.frames);
       this.waiting.delete(shard);
+      if (this.queuedBytes >= SEND_BYTES) await this.flush();
     }
-    if (this.queuedBytes >= SEND_BYTES) await this.flush();
   }
 
   /** Each frame of results is a parcel of its own, so that the reducer can take them one by one. */
@@ -66,8 +67,12 @@ export class Outbox {
 
   /** Sends the rest, and gives what each partition should have got. */
   async finish(): Promise<Manifest> {
-    for (const [shard, { frames }] of this.waiting) this.post(shard, frames);
+    for (const [shard, { frames }] of this.waiting) {
+      this.post(shard, frames);
+      if (this.queuedBytes >= SEND_BYTES) await this.flush();
+    }
     await this.flush();
+    await this.sending;
     const { high } = await this.session.watermarks(this.topic);
     return this.totals.map((total, partition) => ({ ...total, end: high[partition] }));
   }
@@ -83,10 +88,13 @@ export class Outbox {
     this.queuedBytes += value.length;
   }
 
-  private flush(): Promise<void> {
+  /** Waits for the send before this one, so that the broker works on one while the next is made. */
+  private async flush(): Promise<void> {
+    await this.sending;
     const messages = this.queue;
     this.queue = [];
     this.queuedBytes = 0;
-    return this.session.send(this.topic, messages);
+    this.sending = this.session.send(this.topic, messages);
+    this.sending.catch(this.session.fail);
   }
 }

@@ -4,7 +4,7 @@ import type { Observer } from "../../observe/observer.js";
 import { BrokerError } from "./client.js";
 import { type Cluster, Session } from "./session.js";
 
-const CONNECT_MILLISECONDS = 9000;
+const CONNECT_MILLISECONDS = 8000;
 /** How long a command waits for a broker that it has reached before: enough for a restart. */
 const RETURN_MILLISECONDS = 60_000;
 const MOST_RESTARTS = 5;

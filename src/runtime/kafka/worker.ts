@@ -78,12 +78,16 @@ class Worker {
     });
     observer.isReady = true;
     observer.log.info("ready");
-    for (;;) {
+    for (let tidiedAt = 0; ; ) {
       await this.checkOnReleases();
       const task = await this.nextTask();
       if (task) await runCogroup(task, control, this.inbox, this.pool);
-      await this.commit(commit);
-      await this.releaseState();
+      // Committing makes the broker sync its disk, so a busy worker does it only now and then.
+      if (Date.now() - tidiedAt >= TICK_MILLISECONDS) {
+        await this.commit(commit);
+        await this.releaseState();
+        tidiedAt = Date.now();
+      }
       if (!task) await control.bell.wait(TICK_MILLISECONDS);
     }
   }
