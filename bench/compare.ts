@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 
-export const LEVELS = ["tract", "county", "place"];
+const LEVELS = ["tract", "county", "place"];
 /** The two add in different orders, so an estimate on a rounding edge may differ in its last digit. */
 const LAST_DIGIT = 0.01 + 1e-6;
 
@@ -29,4 +29,12 @@ export function requireAgreement(ours: string, theirs: string): number {
     }
   }
   return cells;
+}
+
+export function requireSameBytes(found: string, expected: string): void {
+  for (const name of [...LEVELS.map((level) => `${level}.csv`), "report.json"]) {
+    if (!readFileSync(join(found, name)).equals(readFileSync(join(expected, name)))) {
+      throw new Error(`${name} from Kafka differs from the embedded run's`);
+    }
+  }
 }

@@ -4,6 +4,8 @@ import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 
+export const CLI = "dist/cli/main.js";
+
 export interface Usage {
   name: string;
   peakBytes: number;

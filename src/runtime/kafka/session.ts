@@ -178,7 +178,10 @@ export class Session {
     this.fail(new BrokerError("the session is closed"));
     const goodbyes = [...this.consumers, this.producer, this.admin].map((client) => client.disconnect());
     const timer = new AbortController();
-    await Promise.race([Promise.allSettled(goodbyes), delay(this.consumers.length > 0 ? GOODBYE_MILLISECONDS : 0, 0, { signal: timer.signal })]);
+    await Promise.race([
+      Promise.allSettled(goodbyes),
+      delay(this.consumers.length > 0 ? GOODBYE_MILLISECONDS : 0, 0, { signal: timer.signal }),
+    ]);
     timer.abort();
     this.client.destroy();
   }
