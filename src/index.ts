@@ -1,9 +1,29 @@
 export { BlockwalkError, type ErrorCode } from "./errors.js";
+export type { CheckResult } from "./inspect/check.js";
+export type { Contribution } from "./inspect/explain.js";
+export type { InitResult } from "./inspect/init.js";
+export {
+  type CheckOptions,
+  check,
+  type ExplainOptions,
+  explain,
+  type InitOptions,
+  init,
+} from "./inspect-operations.js";
 export type { Job } from "./job/schema.js";
 export { type ProduceResult, produce, reducer, status, watch, worker } from "./kafka-operations.js";
 export type { BrokerOptions, ProduceOptions, ReducerOptions, WatchOptions, WorkerOptions } from "./kafka-options.js";
-export { harmonize, interpolate, type RunResult, rollup, run } from "./operations.js";
-export type { CommonOptions, HarmonizeOptions, InterpolateOptions, RunOptions } from "./options.js";
+export {
+  type HarmonizeOptions,
+  harmonize,
+  type InterpolateOptions,
+  interpolate,
+  type RollUpOptions,
+  type RunOptions,
+  type RunResult,
+  rollup,
+  run,
+} from "./operations.js";
 export type { ReleaseStatus } from "./runtime/kafka/status.js";
 export type { Progress } from "./runtime/progress.js";
 export type { Report } from "./sinks/report.js";

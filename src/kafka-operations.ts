@@ -19,11 +19,12 @@ import {
   type WorkerOptions,
 } from "./kafka-options.js";
 import type { ServiceRole } from "./observe/metrics.js";
-import { settleOutput } from "./options.js";
-import type { EmbeddedSettings } from "./runtime/embedded.js";
+import { settleOutput, TABLE_OPTIONS } from "./options.js";
+import type { MachineSettings } from "./runtime/embedded.js";
 import type { Publication } from "./runtime/kafka/publisher.js";
 import type { ReleaseStatus } from "./runtime/kafka/status.js";
 import type { Context } from "./runtime/kafka/supervisor.js";
+import type { OutputSettings } from "./sinks/reducer.js";
 import type { Report } from "./sinks/report.js";
 
 const loadRuntime = (): Promise<typeof import("./runtime/kafka/index.js")> => import("./runtime/kafka/index.js");
@@ -72,7 +73,7 @@ export async function worker(options: WorkerOptions): Promise<void> {
 
 /** Writes each job's time series whenever one of its releases completes, until the signal is aborted. */
 export async function reducer(options: ReducerOptions): Promise<void> {
-  insistOnKnown(options, [...SERVICE_OPTIONS, "state", "out", "format", "decimals"]);
+  insistOnKnown(options, [...SERVICE_OPTIONS, ...TABLE_OPTIONS, "state"]);
   insistOnFolder("state", options.state);
   const settings = { ...settleOutput(options), state: options.state };
   await serve("reducer", options, (runtime, context) => runtime.runReducer(context, settings));
@@ -81,7 +82,7 @@ export async function reducer(options: ReducerOptions): Promise<void> {
 export async function runThroughKafka(
   loaded: LoadedJob,
   options: TopicOptions & { workers?: number },
-  settings: EmbeddedSettings,
+  settings: MachineSettings & OutputSettings,
 ): Promise<Report> {
   const { workers = 1 } = options;
   insist(isWhole(workers, 0, 64), "workers must be a whole number from 0 to 64");

@@ -1,6 +1,7 @@
 import { availableParallelism } from "node:os";
 import { checkThreads, insist, isWhole } from "./insist.js";
 import type { LogLevel } from "./observe/observer.js";
+import type { TableOptions } from "./options.js";
 import { readSecurity } from "./runtime/kafka/security.js";
 import type { Cluster } from "./runtime/kafka/session.js";
 import type { WorkerSettings } from "./runtime/kafka/worker.js";
@@ -55,13 +56,10 @@ export interface WorkerOptions extends ServiceOptions {
   abandonAfter?: number;
 }
 
-export interface ReducerOptions extends ServiceOptions {
+/** Each job is written to a folder of its name in `out`. */
+export interface ReducerOptions extends ServiceOptions, TableOptions {
   /** A folder for this reducer alone. It is safe to lose. */
   state: string;
-  /** Each job is written to a folder of its name in this one. */
-  out: string;
-  format?: "csv" | "fixed";
-  decimals?: number;
 }
 
 export const BROKER_OPTIONS = ["brokers", "prefix", "signal"];

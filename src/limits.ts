@@ -5,3 +5,14 @@ export const MOST_VARIABLES = 10_000;
 export const MOST_LEVELS = 100;
 export const MOST_SHARDS = 4096;
 export const MOST_THREADS = 256;
+export const MOST_CHAINED = 8;
+export const MOST_COLUMNS = 50_000;
+export const MOST_JOB_BYTES = 16 << 20;
+export const MOST_JSON_DEPTH = 32;
+export const MOST_MEMBERS = 10_000;
+/** Real tables shrink to a tenth or a fiftieth. Deflate itself allows about a thousandth. */
+export const MOST_EXPANSION = 500;
+/** Below this size, any expansion is harmless. */
+export const FREE_EXPANSION_BYTES = 64 << 20;
+/** A workbook's shared strings and a Parquet row group are held whole. */
+export const MOST_HELD_BYTES = 1 << 30;

@@ -4,20 +4,41 @@ import { type Plan, planRun } from "./job/plan.js";
 import type { Job } from "./job/schema.js";
 import { planHarmonize, planInterpolate, planRollUp } from "./job/steps.js";
 import { runThroughKafka } from "./kafka-operations.js";
+import type { TopicOptions } from "./kafka-options.js";
 import {
-  COMMON_OPTIONS,
-  type CommonOptions,
-  HARMONIZE_OPTIONS,
-  type HarmonizeOptions,
-  INTERPOLATE_OPTIONS,
-  type InterpolateOptions,
-  KAFKA_RUN_OPTIONS,
-  RUN_OPTIONS,
-  type RunOptions,
-  settle,
+  MACHINE_OPTIONS,
+  type MachineOptions,
+  settleMachine,
+  settleOutput,
+  TABLE_OPTIONS,
+  type TableOptions,
+  underSignal,
 } from "./options.js";
+import { openInputs, pathsOf } from "./producers/input.js";
 import { runEmbedded } from "./runtime/embedded.js";
+import { Reducer } from "./sinks/reducer.js";
 import type { Report } from "./sinks/report.js";
+
+export type RollUpOptions = MachineOptions & Pick<TableOptions, "out">;
+export type HarmonizeOptions = MachineOptions & Pick<TableOptions, "out" | "format">;
+
+interface SeriesOptions extends MachineOptions, TableOptions {
+  /** Fail if any data is lost, where the default is to warn. */
+  strict?: boolean;
+}
+
+/** With `brokers` the job goes through Kafka. */
+export interface RunOptions extends SeriesOptions, Partial<TopicOptions> {
+  /** Worker processes to start for the run. The default is 1, and with 0 those already running do the work. */
+  workers?: number;
+}
+
+export interface InterpolateOptions extends SeriesOptions {
+  /** The folder that `harmonize` wrote. The default is `out`. */
+  harmonized?: string;
+  /** The folder that `rollup` wrote. The default is `out`. */
+  crosswalks?: string;
+}
 
 export interface RunResult {
   /** The same as the report file. It lists the files written, the warnings and the ledger. */
@@ -27,24 +48,27 @@ export interface RunResult {
   spilledBytes: number;
 }
 
+const SERIES_OPTIONS = [...TABLE_OPTIONS, "strict"];
+const KAFKA_OPTIONS = ["brokers", "prefix", "partitions", "replication", "retention", "workers"] as const;
+
 /** Puts a job's releases on its target geography. `job` is the path of a job file, or its content. */
 export function run(job: string | Job, options: RunOptions): Promise<RunResult> {
-  return perform(job, options, RUN_OPTIONS, (plan) => plan);
+  return perform(job, options, [...SERIES_OPTIONS, ...KAFKA_OPTIONS], (plan) => plan);
 }
 
 /** The first step alone: writes each release's variables, block by block. */
 export function harmonize(job: string | Job, options: HarmonizeOptions): Promise<RunResult> {
-  return perform(job, options, HARMONIZE_OPTIONS, planHarmonize);
+  return perform(job, options, ["out", "format"], planHarmonize);
 }
 
 /** The second step alone: writes each release's crosswalk, rolled up to each level. */
-export function rollup(job: string | Job, options: CommonOptions): Promise<RunResult> {
-  return perform(job, options, COMMON_OPTIONS, planRollUp);
+export function rollup(job: string | Job, options: RollUpOptions): Promise<RunResult> {
+  return perform(job, options, ["out"], planRollUp);
 }
 
 /** The third step alone: gives the tables of `run` from the files of `harmonize` and `rollup`. */
 export function interpolate(job: string | Job, options: InterpolateOptions): Promise<RunResult> {
-  return perform(job, options, INTERPOLATE_OPTIONS, (plan) =>
+  return perform(job, options, [...SERIES_OPTIONS, "harmonized", "crosswalks"], (plan) =>
     planInterpolate(plan, options.harmonized ?? options.out, options.crosswalks ?? options.out),
   );
 }
@@ -56,20 +80,24 @@ async function perform(
   adapt: (plan: Plan) => Plan,
 ): Promise<RunResult> {
   const start = performance.now();
-  const settings = settle(options, known);
+  const machine = settleMachine(options, [...MACHINE_OPTIONS, ...known]);
+  const output = settleOutput({ codebook: known.includes("codebook"), ...options });
   const { brokers } = options;
-  const needless = KAFKA_RUN_OPTIONS.find((name) => options[name] !== undefined);
+  const needless = KAFKA_OPTIONS.find((name) => options[name] !== undefined);
   insist(brokers !== undefined || !needless, `${needless} needs brokers`);
-  try {
-    options.signal?.throwIfAborted();
+  const { result, spilledBytes } = await underSignal(options, async () => {
     const loaded = await loadJob(job, options.baseDir);
-    const result =
-      brokers === undefined
-        ? await runEmbedded(adapt(planRun(loaded)), settings)
-        : { report: await runThroughKafka(loaded, { ...options, brokers }, settings), spilledBytes: 0 };
-    return { ...result, seconds: (performance.now() - start) / 1000 };
-  } catch (error) {
-    // Streams wrap the reason in an error of their own.
-    throw options.signal?.aborted ? options.signal.reason : error;
-  }
+    if (brokers !== undefined)
+      return {
+        result: await runThroughKafka(loaded, { ...options, brokers }, { ...machine, ...output }),
+        spilledBytes: 0,
+      };
+    const plan = adapt(planRun(loaded));
+    const inputs = await openInputs(plan.inputs);
+    const reducer = new Reducer(plan.joins, output, pathsOf(inputs));
+    return runEmbedded(plan, inputs, { ...machine, needsChecksums: output.codebook }, (results, pause) =>
+      reducer.write(results, plan.targetYear, pause),
+    );
+  });
+  return { report: result, spilledBytes, seconds: (performance.now() - start) / 1000 };
 }

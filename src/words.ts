@@ -36,3 +36,13 @@ export function suggest(name: string, choices: readonly string[]): string {
 export function compareText(left: string, right: string): number {
   return left < right ? -1 : left > right ? 1 : 0;
 }
+
+/** The first name that occurs twice. */
+export function firstRepeat(names: string[], ignoresCase = true): string | undefined {
+  const seen = new Set<string>();
+  return names.find((name) => seen.size === seen.add(ignoresCase ? name.toLowerCase() : name).size);
+}
+
+export function csvField(text: string): string {
+  return /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+}

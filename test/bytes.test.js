@@ -89,7 +89,7 @@ test.each(range(150))("delimited text is read alike wherever its chunks end (see
     numberFields: fieldsOf("number"),
     textFields: fieldsOf("text"),
     delimiter: delimiter.charCodeAt(0),
-    decimalMark: 0x2e,
+    notation: ".",
   };
   const scanner = new DelimitedScanner(format);
   const reader = ByteReader.from(
@@ -146,7 +146,7 @@ describe("frames", () => {
     );
 
   test.each([
-    [linkLayout(2), 9000],
+    [linkLayout(1, 2), 9000],
     [sourceLayout(3000), 60],
   ])("lose nothing and stay under a megabyte %#", (layout, count) => {
     const { rows, texts, batch } = encode(layout, count, "frames");
@@ -159,9 +159,9 @@ describe("frames", () => {
   });
 
   test("of another version or kind, or cut short, are refused", () => {
-    const { bytes } = encode(linkLayout(0), 20, "bad").batch;
+    const { bytes } = encode(linkLayout(1, 0), 20, "bad").batch;
     const read =
-      (frames, layout = linkLayout(0)) =>
+      (frames, layout = linkLayout(1, 0)) =>
       () =>
         readFrames(frames, new Rows(layout), new Texts());
     expect(read(Buffer.concat([Uint8Array.of(2), bytes.subarray(1)]))).toThrow(

@@ -9,7 +9,7 @@ const CASES = join(ROOT, "test/cases");
 
 test.each(readdirSync(CASES))("%s", async (name) => {
   const out = workspace();
-  await run(join(CASES, name, "job.json"), { out });
+  await run(join(CASES, name, "job.json"), { out, codebook: false });
   const { "report.json": _, ...tables } = readFolder(out);
   expect(tables).toEqual(readFolder(join(CASES, name, "expected")));
 });

@@ -96,7 +96,7 @@ describe("the command", () => {
       const before = readFolder(out);
       writeFiles(folder, large(500_000));
       const { child, done } = start(process.execPath, [CLI, ...args], { cwd: folder });
-      await vi.waitUntil(() => readdirSync(out).length > 2, { interval: 2, timeout: 60_000 });
+      await vi.waitUntil(() => readdirSync(out).length > 3, { interval: 2, timeout: 60_000 });
       expect(readdirSync(temp)).toHaveLength(1);
       child.kill(signal);
       expect(await done).toMatchObject(
@@ -117,7 +117,10 @@ describe("the library", () => {
   test("exports the operations and the error, and no more", () => {
     expect(Object.keys(library).sort()).toEqual([
       "BlockwalkError",
+      "check",
+      "explain",
       "harmonize",
+      "init",
       "interpolate",
       "produce",
       "reducer",

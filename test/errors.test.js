@@ -43,10 +43,11 @@ describe("bad data names its file, line and cause", () => {
     ["BAD_WEIGHT", simpleFiles(["A,1"], ["A,X,,1"]), /line 2: the weight in column "w" is blank/],
     ["BAD_WEIGHT", simpleFiles(["A,1"], ["A,X,1,"]), /line 2: the area share in column "a" is blank/],
     ["NOT_A_NUMBER", simpleFiles(["A,many", "B,1"], LINKS), /^source.csv, line 2: column "n" holds "many"/],
-    ["NOT_A_NUMBER", simpleFiles(["09001,N", "09003,1"], LINKS), /line 2: column "n" holds "N"/],
-    ["NOT_A_NUMBER", simpleFiles(["A,1", 'B,"1,234"'], LINKS), /line 3: .*thousands separators/],
+    ["NOT_A_NUMBER", simpleFiles(["09001,NA", "09003,1"], LINKS), /line 2: column "n" holds "NA"/],
+    ["NOT_A_NUMBER", simpleFiles(["A,1", 'B,"1,23,4"'], LINKS), /line 3: .*not a number/],
     ["NOT_A_NUMBER", simpleFiles(["A,1e400"], LINKS), /too large/],
-    ["NOT_A_NUMBER", simpleFiles(["A,-666666666"], LINKS), /Census placeholder/],
+    ["NOT_A_NUMBER", simpleFiles(["A,1"], ["A,X,-,1"]), /column "w" holds "-"/],
+    ["NOT_A_NUMBER", simpleFiles(["A,0.5", 'B,"0,5"'], LINKS), /line 3: .*decimal mark is taken to be "."/],
     ["NOT_A_NUMBER", withSource("id;n\nA;1.234\n"), /line 2: .*decimals or thousands/],
     ["NOT_A_NUMBER", simpleFiles(["A,1"], ["A,X,50%,1"]), /^crosswalk.csv, line 2: column "w" holds "50%"/],
     [
@@ -110,7 +111,7 @@ describe("bad data names its file, line and cause", () => {
     ["UNREADABLE_FILE", simpleFiles([], LINKS, { source: { file: "." } }), /it is a folder/],
     ["UNREADABLE_FILE", withSource(""), /^source.csv: the file is empty/],
     ["UNREADABLE_FILE", withSource("id,n\n"), /no rows of data/],
-    ["UNREADABLE_FILE", withSource(Buffer.from("id,n\nA,1\n", "utf16le")), /not plain text/],
+    ["UNREADABLE_FILE", withSource("id,n\nA,\0\n"), /not plain text/],
     ["UNREADABLE_FILE", withSource(gzipSync("id,n\nA,1\n").subarray(0, -6)), /damaged or incomplete/],
     ["UNREADABLE_FILE", withSource(zipOf({ a: "id,n\nA,1\n" }).subarray(0, -30)), /damaged or incomplete/],
     [

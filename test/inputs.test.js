@@ -69,17 +69,6 @@ test("a stated encoding joins ids to those of a UTF-8 file", async () => {
   expect(dataRows(out["unit.csv"])).toEqual(['"A, ""B""",2.00,2,2']);
 });
 
-test.each([
-  "from,to,weight,area\nA,X,1,0.5",
-  "GJOIN2000,GJOIN2010,WEIGHT,PAREA\nA,X,1,0.5",
-  "GEOID90,GEOID10,WEIGHT,PAREA_VIA_BLK00\nA,X,1,0.5",
-  "blk2010gj,blk2010ge,blk2020gj,blk2020ge,parea,weight\nA,B,X,Y,0.5,1",
-])("a crosswalk is known by its header: %s", async (text) => {
-  const crosswalk = { from: undefined, to: undefined, weight: undefined, area: undefined };
-  const out = await runFiles(simpleFiles(["A,8"], [], { crosswalk }, { "crosswalk.csv": text }));
-  expect(dataRows(out["unit.csv"])).toEqual(["X,8.00,0,8"]);
-});
-
 test("one column may serve as both weight and area, and in two variables", async () => {
   const settings = { crosswalk: { area: "w" }, variables: { N: ["n"], M: { columns: ["n", "id"] } } };
   const out = await runFiles(simpleFiles(["3,8"], ["3,X,1,0"], settings));

@@ -120,6 +120,7 @@ describe("the output folder", () => {
       "edited.csv": "mine now",
       "unit.csv": expect.stringContaining("X,2.00"),
       "report.json": expect.any(String),
+      "codebook.txt": expect.any(String),
     });
   });
 

@@ -49,9 +49,9 @@ describe("random jobs", () => {
 
   test.each(range(16))("give the same bytes for any row order, threads and memory (seed %i)", async (seed) => {
     const { files, random } = makeWorld(1000 + seed, 600);
-    const expected = await runFiles(files(), { decimals: 12 });
+    const expected = await runFiles(files(), { decimals: 12, codebook: false });
     for (const options of [{ threads: random.int(1, 4) }, { memory: random.pick([0, 0.05]) }]) {
-      expect(await runFiles(files(random.shuffle), { decimals: 12, ...options })).toEqual(expected);
+      expect(await runFiles(files(random.shuffle), { decimals: 12, codebook: false, ...options })).toEqual(expected);
     }
   });
 

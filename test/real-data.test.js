@@ -64,7 +64,7 @@ describeWithData("real files", () => {
     await harmonize(CONNECTICUT, { out, format: "fixed" });
     await rollup(CONNECTICUT, { out });
     await interpolate(CONNECTICUT, { out });
-    const { report, "report.json": _, ...tables } = await runFiles({ "job.json": CONNECTICUT });
+    const { report, "report.json": _, ...tables } = await runFiles({ "job.json": CONNECTICUT }, { codebook: false });
     expect(Object.keys(tables)).toHaveLength(5);
     expect(readFolder(out)).toMatchObject(tables);
   });

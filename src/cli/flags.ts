@@ -8,11 +8,26 @@ export function numberFlag(flags: string, description: string): Option {
 }
 
 export function formatFlag(): Option {
-  return new Option("--format <format>", "the format of the tables; csv by default").choices(["csv", "fixed"]);
+  return new Option("--format <format>", "the format of the tables; csv by default").choices([
+    "csv",
+    "fixed",
+    "parquet",
+  ]);
 }
 
-export function decimalsFlag(): Option {
-  return numberFlag("--decimals <n>", "decimals of the estimates (default: 2)");
+export function tableFlags(): Option[] {
+  return [
+    formatFlag(),
+    new Option("--layout <layout>", "where the year goes; in the column names by default").choices([
+      "column",
+      "row",
+      "file",
+    ]),
+    new Option("--ids <spelling>", "how Census ids are written; geoid by default").choices(["geoid", "gisjoin"]),
+    numberFlag("--decimals <n>", "decimals of the estimates (default: 2)"),
+    new Option("--integers", "round counts to whole numbers that keep their totals"),
+    new Option("--no-codebook", "leave out codebook.txt, and the hashing of the inputs"),
+  ];
 }
 
 export function threadsFlag(): Option {
@@ -31,5 +46,14 @@ export function topicFlags(): Option[] {
     numberFlag("--partitions <n>", "partitions, when creating the topics (default: 12)"),
     numberFlag("--replication <n>", "replicas, when creating the topics (default: the broker's)"),
     numberFlag("--retention <hours>", "how long unread frames are kept, when creating the topics (default: 168)"),
+  ];
+}
+
+export function machineFlags(): Option[] {
+  return [
+    threadsFlag(),
+    numberFlag("--memory <mb>", "megabytes of rows to hold before spilling to disk (default: 600)"),
+    new Option("--temp-dir <dir>", "where to spill (default: the system's temporary folder)"),
+    new Option("-q, --quiet", "print only warnings and errors"),
   ];
 }

@@ -2,7 +2,7 @@ import { type Command, Option } from "commander";
 import { BlockwalkError } from "../errors.js";
 import type { BrokerOptions, ReducerOptions, WatchOptions, WorkerOptions } from "../kafka-options.js";
 import type { ReleaseStatus } from "../runtime/kafka/status.js";
-import { brokerFlags, decimalsFlag, formatFlag, numberFlag, threadsFlag, topicFlags } from "./flags.js";
+import { brokerFlags, numberFlag, tableFlags, threadsFlag, topicFlags } from "./flags.js";
 import { abortOnSignals } from "./signals.js";
 
 const load = (): Promise<typeof import("../kafka-operations.js")> => import("../kafka-operations.js");
@@ -37,8 +37,7 @@ export function addKafkaCommands(program: Command): void {
     "write each job's time series whenever a release completes",
     stateFlag(),
     new Option("-o, --out <dir>", "the folder that gets a folder for each job").makeOptionMandatory(),
-    formatFlag(),
-    decimalsFlag(),
+    ...tableFlags(),
     ...serviceFlags(),
   ).action((flags: ReducerOptions) => serve("reducer", async (signal) => (await load()).reducer({ ...flags, signal })));
   add("status", "show each release's progress, or why it failed", new Option("--json", "print JSON")).action(status);

@@ -3,6 +3,7 @@
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
 import { BlockwalkError } from "../errors.js";
+import { addInspectCommands } from "./inspect.js";
 import { addKafkaCommands } from "./kafka.js";
 import { addStandardizeCommands } from "./standardize.js";
 
@@ -17,7 +18,10 @@ const program = new Command("blockwalk")
   .showHelpAfterError("(add --help for usage)")
   .exitOverride();
 addStandardizeCommands(program);
+addInspectCommands(program);
 addKafkaCommands(program);
+// A reader such as `head` may close the pipe early.
+process.stdout.on("error", () => process.exit());
 
 try {
   await program.parseAsync();

@@ -1,5 +1,6 @@
 import type { WriteStream } from "node:tty";
 import type { Progress, Stage } from "../runtime/progress.js";
+import { abortOnSignals } from "./signals.js";
 
 const BAR_WIDTH = 24;
 const REDRAW_MILLISECONDS = 80;
@@ -11,7 +12,23 @@ const VERBS: Record<Stage, string> = {
   write: "writing",
 };
 
-export class ProgressBar {
+/** Runs some work with a signal for interruptions, and with a progress bar if there is a terminal. */
+export async function withProgress<Result>(
+  isQuiet: boolean | undefined,
+  work: (live: { signal: AbortSignal; onProgress(progress: Progress): void }) => Promise<Result>,
+): Promise<Result> {
+  const bar = process.stderr.isTTY && !isQuiet ? new ProgressBar(process.stderr) : undefined;
+  try {
+    return await work({
+      signal: abortOnSignals("Interrupted. Nothing was written."),
+      onProgress: (progress) => bar?.show(progress),
+    });
+  } finally {
+    bar?.clear();
+  }
+}
+
+class ProgressBar {
   private drawnAt = Number.NEGATIVE_INFINITY;
 
   constructor(private readonly terminal: WriteStream) {}

@@ -1,8 +1,7 @@
 import { type Command, Option } from "commander";
-import type { InterpolateOptions } from "../options.js";
-import { brokerFlags, decimalsFlag, formatFlag, numberFlag, threadsFlag, topicFlags } from "./flags.js";
-import { ProgressBar } from "./progress-bar.js";
-import { abortOnSignals } from "./signals.js";
+import type { InterpolateOptions } from "../operations.js";
+import { brokerFlags, formatFlag, machineFlags, numberFlag, tableFlags, topicFlags } from "./flags.js";
+import { withProgress } from "./progress-bar.js";
 import { summarize } from "./summary.js";
 
 type Operation = "run" | "harmonize" | "rollup" | "interpolate";
@@ -38,27 +37,13 @@ export function addStandardizeCommands(program: Command): void {
 }
 
 function seriesFlags(): Option[] {
-  return [formatFlag(), decimalsFlag(), new Option("--strict", "fail if any data is lost, instead of warning")];
-}
-
-function machineFlags(): Option[] {
-  return [
-    threadsFlag(),
-    numberFlag("--memory <mb>", "megabytes of rows to hold before spilling to disk (default: 600)"),
-    new Option("--temp-dir <dir>", "where to spill (default: the system's temporary folder)"),
-    new Option("-q, --quiet", "print only warnings and errors"),
-  ];
+  return [...tableFlags(), new Option("--strict", "fail if any data is lost, instead of warning")];
 }
 
 async function perform(operation: Operation, job: string, { quiet, ...options }: Flags): Promise<void> {
-  const signal = abortOnSignals("Interrupted. Nothing was written.");
-  const operations = await import("../operations.js");
-  const bar = process.stderr.isTTY && !quiet ? new ProgressBar(process.stderr) : undefined;
-  const result = await operations[operation](job, {
-    ...options,
-    signal,
-    onProgress: (progress) => bar?.show(progress),
-  }).finally(() => bar?.clear());
+  const result = await withProgress(quiet, async (live) =>
+    (await import("../operations.js"))[operation](job, { ...options, ...live }),
+  );
   for (const warning of result.report.warnings) console.error(`warning: ${warning}`);
   if (!quiet) console.error(summarize(result, options.out));
 }

@@ -13,12 +13,18 @@ export const ID = 0;
 export const LINE = 1;
 export const FIELDS = 2;
 
-/** Columns of a link, which is a crosswalk row. Once it has met the header, its units follow from UNITS on. */
+/** Columns of a link, which is a crosswalk row. Once it has met the header, the header's fields follow its weights. */
 export const FROM = 0;
 export const TO = 2;
-export const WEIGHT = 3;
-export const AREA = 4;
-export const UNITS = 5;
+export const AREA = 3;
+export const WEIGHTS = 4;
+
+/** Columns of partial sums, after the unit's id. */
+export const NAME = 1;
+export const SUMS = 2;
+
+/** Where the area and the weights start in a rolled-up crosswalk. */
+export const ROLLED_SHARES = 4;
 
 function layout(kind: number, ...runs: [Packing, number][]): Layout {
   return {
@@ -28,30 +34,35 @@ function layout(kind: number, ...runs: [Packing, number][]): Layout {
   };
 }
 
-export function sourceLayout(variables: number): Layout {
-  return layout(1, ["key", 1], ["line", 1], ["count", variables]);
+export function sourceLayout(measures: number): Layout {
+  return layout(1, ["key", 1], ["line", 1], ["count", measures]);
 }
 
-export function headerLayout(levels: number): Layout {
-  return layout(2, ["key", 1], ["line", 1], ["key", levels]);
+export function headerLayout(fields: number): Layout {
+  return layout(2, ["key", 1], ["line", 1], ["key", fields]);
 }
 
-export function linkLayout(headerLevels: number): Layout {
-  return layout(3, ["key", 1], ["line", 1], ["key", 1], ["share", 2], ["key", headerLevels]);
+export function linkLayout(weights: number, headerFields: number): Layout {
+  return layout(3, ["key", 1], ["line", 1], ["key", 1], ["share", 1 + weights], ["key", headerFields]);
 }
 
-/** A unit, then its estimates, lower bounds and upper bounds. An upper bound of NaN marks a missing value. */
-export function sumsLayout(variables: number): Layout {
-  return layout(4, ["key", 1], ["count", 3 * variables]);
+/** A unit and its name, then its estimates, lower bounds and upper bounds. An upper bound of NaN marks a missing value. */
+export function sumsLayout(measures: number): Layout {
+  return layout(4, ["key", 1], ["key", 1], ["count", 3 * measures]);
 }
 
-export function harmonizedLayout(variables: number): Layout {
-  return layout(5, ["key", 1], ["count", variables]);
+export function harmonizedLayout(measures: number): Layout {
+  return layout(5, ["key", 1], ["count", measures]);
 }
 
-/** Source id, unit, a block that the header lacks, weight and area. */
-export function rolledUpLayout(): Layout {
-  return layout(6, ["key", 3], ["share", 2]);
+/** Source id, unit, a block that the header lacks, the unit's name, area and weights. */
+export function rolledUpLayout(weights: number): Layout {
+  return layout(6, ["key", 3], ["key", 1], ["share", 1 + weights]);
+}
+
+/** Source id; for each weight, the weight, the area and whether the block is inside; then the measures. */
+export function contributionsLayout(weights: number, measures: number): Layout {
+  return layout(7, ["key", 1], ["count", 3 * weights + measures]);
 }
 
 /** How many columns open a row of results and make up its sort order. */

@@ -1,39 +1,61 @@
 import type { Place } from "../errors.js";
 
 /**
- * Chunks of a file are parsed side by side, before the lines ahead of them are counted. So a row's LINE cell holds
- * `chunk * LINES_PER_CHUNK + line within the chunk`, and the seal turns that into a line of the file.
+ * Chunks of an input are parsed side by side, before the lines ahead of them are counted. So a row's LINE cell holds
+ * `chunk * LINES_PER_CHUNK + line within the chunk`, and the seal turns that into a file and a line.
  */
 export const LINES_PER_CHUNK = 2 ** 24;
 
-/** One id that stands for its kind in a message. */
+/** One id that stands for its kind in a message, with the LINE cell of its row. */
 export interface Example {
   id: string;
-  line: number;
+  cell: number;
+}
+
+/** The columns of a crosswalk that were used, in words. */
+export interface CrosswalkUse {
+  dialect?: string;
+  from: string;
+  to: string;
+  weights: string[];
+  area?: string;
 }
 
 /** What a producer knows once it has read a whole input. */
 export interface Seal {
-  /** The file as the job names it, with the member if it is an archive. */
+  /** The input as the job names it, with the member if it is one archive. */
   file: string;
+  /** Its tables in the order read, each with the number of its first chunk. */
+  tables: { file: string; firstChunk: number }[];
   /** The line on which each chunk starts. */
   firstLines: number[];
+  checksums: { file: string; sha256: string }[];
   rows: number;
   /** Rows left out: a blank id in a crosswalk or header, or another summary level in a source. */
   skippedRows: number;
   /** Missing values that were counted as 0 because the job says so. */
   skippedValues: number;
+  /** Census placeholders that were read as missing. */
+  placeholders: number;
   hasLabelRow: boolean;
-  hasArea: boolean;
+  columns?: CrosswalkUse;
   /** The summary levels that ids such as 0500000US08001 declare, each with its first row. */
   declaredLevels: Record<string, Example>;
   warnings: string[];
 }
 
-export function lineOf(seal: Pick<Seal, "firstLines">, lineCell: number): number {
-  return seal.firstLines[Math.floor(lineCell / LINES_PER_CHUNK)] + (lineCell % LINES_PER_CHUNK);
+/** The number of the table that a row came from. */
+export function tableOf({ tables }: Seal, lineCell: number): number {
+  return tables.findLastIndex(({ firstChunk }) => firstChunk * LINES_PER_CHUNK <= lineCell);
 }
 
-export function placeOf(seal: Seal, lineCell: number): Place {
-  return { file: seal.file, line: lineOf(seal, lineCell) };
+export function placeOf(seal: Seal, lineCell: number): Required<Place> {
+  const line = seal.firstLines[Math.floor(lineCell / LINES_PER_CHUNK)] + (lineCell % LINES_PER_CHUNK);
+  return { file: seal.tables[tableOf(seal, lineCell)].file, line };
+}
+
+/** Words for another row, in a message about the row at `lineCell`. */
+export function otherPlace(seal: Seal, otherCell: number, lineCell: number): string {
+  const { file, line } = placeOf(seal, otherCell);
+  return tableOf(seal, otherCell) === tableOf(seal, lineCell) ? `on line ${line}` : `on line ${line} of ${file}`;
 }

@@ -5,7 +5,7 @@ export const SAMPLE_SIZE = 5;
 
 /** One term of the ledger. */
 export interface Account {
-  /** For each variable. */
+  /** For each measure. */
   amounts: number[];
   blocks: number;
   /** The blocks that have a value other than 0, and a few of their ids. */
@@ -22,11 +22,32 @@ export interface LevelTally {
 export type Shapes = Record<string, Example>;
 export const OTHER_DIGITS = "other";
 
-export interface Tally {
+/** What every cogroup counts. */
+export interface LinkFacts {
+  /** Rows joined. */
+  rows: number;
+  restoredIds: number;
+  /** Crosswalk rows that another file of the same crosswalk has too. */
+  repeatedRows: number;
+  /** Links that got to the end of a chain. */
+  chainedRows: number;
+}
+
+export function emptyLinkFacts(): LinkFacts {
+  return { rows: 0, restoredIds: 0, repeatedRows: 0, chainedRows: 0 };
+}
+
+export function addLinkFacts(total: LinkFacts, more: LinkFacts): void {
+  total.rows += more.rows;
+  total.restoredIds += more.restoredIds;
+  total.repeatedRows += more.repeatedRows;
+  total.chainedRows += more.chainedRows;
+}
+
+export interface Tally extends LinkFacts {
   sourceRows: number;
   /** Rows of another summary level than the job selects, where only the join could tell. */
   unselectedRows: number;
-  restoredIds: number;
   input: number[];
   /** The sum of the sizes of all values, which bounds the rounding in the ledger. */
   magnitude: number;
@@ -51,19 +72,19 @@ export function zeros(length: number): number[] {
   return Array<number>(length).fill(0.5).fill(0);
 }
 
-export function emptyTally(variables: number, levels: number): Tally {
-  const account = (): Account => ({ amounts: zeros(variables), blocks: 0, blocksWithData: 0, sampleIds: [] });
+export function emptyTally(measures: number, levels: number): Tally {
+  const account = (): Account => ({ amounts: zeros(measures), blocks: 0, blocksWithData: 0, sampleIds: [] });
   return {
+    ...emptyLinkFacts(),
     sourceRows: 0,
     unselectedRows: 0,
-    restoredIds: 0,
-    input: zeros(variables),
+    input: zeros(measures),
     magnitude: 0,
-    missingValues: zeros(variables),
+    missingValues: zeros(measures),
     notInCrosswalk: account(),
     weightShortOfOne: account(),
     weightOverOne: account(),
-    levels: Array.from({ length: levels }, () => ({ allocated: zeros(variables), inNoUnit: account() })),
+    levels: Array.from({ length: levels }, () => ({ allocated: zeros(measures), inNoUnit: account() })),
     sourceShapes: {},
     targetShapes: {},
     unlistedRows: 0,

@@ -52,3 +52,24 @@ export function cutKey(key: number, digits: number, scheme: IdScheme): number {
   const plain = isLettered(key) ? digitKey(digitValue(key), length) : key;
   return Math.floor(plain / POWERS_OF_TEN[length - digits]);
 }
+
+/** The code of a summary level in a P.L. 94-171 file. */
+export function codeOfLevel(level: string): string {
+  return (
+    Object.keys(LEVEL_OF_CODE)
+      .sort()
+      .findLast((code) => LEVEL_OF_CODE[code] === level) ?? level
+  );
+}
+
+/** NHGIS's spelling of a written id. Any other id than a Census one stays as it is. */
+export function toGisjoin(id: string, scheme: IdScheme, level: { kind: string; censusDigits?: number }): string {
+  const [, digits, letter] = /^(\d+)([A-Z]?)$/.exec(id) ?? [];
+  const isSummaryLevel =
+    digits !== undefined && level.kind !== "header" && !level.censusDigits && levelOfDigits(digits.length, scheme);
+  if (!digits || !(isSummaryLevel || level.censusDigits)) return id;
+  if (digits.length < 5 || level.censusDigits === 2) return `G${id.slice(0, 2)}0${id.slice(2)}`;
+  const isShortTract = isSummaryLevel && scheme !== "modern" && digits.slice(9, 11) === "00";
+  const rest = isShortTract ? digits.slice(5, 9) + digits.slice(11) : digits.slice(5);
+  return `G${digits.slice(0, 2)}0${digits.slice(2, 5)}0${rest}${letter}`;
+}

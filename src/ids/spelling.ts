@@ -1,5 +1,5 @@
 import { type IdScheme, levelOfDigits } from "./census.js";
-import { digitCount, digitKey, letteredKey, MOST_DIGITS, POWERS_OF_TEN } from "./key.js";
+import { digitCount, digitKey, letteredKey, MOST_DIGITS, POWERS_OF_TEN, type Texts } from "./key.js";
 
 /** What `packId` gives for an id that has to stay text. */
 export const NOT_PACKED = -1;
@@ -120,4 +120,12 @@ function readDigits(view: DataView, start: number, end: number): number {
     value = value * 10 + digit;
   }
   return value;
+}
+
+/** The key of an id that a user typed. */
+export function keyOfText(text: string, scheme: IdScheme, texts: Texts): number {
+  const bytes = Buffer.from(text.normalize().trim());
+  const key =
+    bytes.length === 0 ? NOT_PACKED : packId(new DataView(bytes.buffer, bytes.byteOffset), 0, bytes.length, scheme);
+  return key === NOT_PACKED ? texts.keyOf(bytes.toString()) : key;
 }

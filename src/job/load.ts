@@ -1,10 +1,18 @@
-import { readFile } from "node:fs/promises";
+import { readFile, stat } from "node:fs/promises";
 import { basename, dirname, extname, resolve } from "node:path";
-import { findNodeAtLocation, type Node, type ParseError, parseTree, printParseErrorCode } from "jsonc-parser";
+import {
+  createScanner,
+  findNodeAtLocation,
+  type Node,
+  type ParseError,
+  parseTree,
+  printParseErrorCode,
+} from "jsonc-parser";
 import { BlockwalkError, explain } from "../errors.js";
+import { MOST_JOB_BYTES, MOST_JSON_DEPTH } from "../limits.js";
 import { quote } from "../words.js";
-import type { Job } from "./schema.js";
-import { type FieldPath, fieldName, validateJob } from "./validate.js";
+import type { FieldPath, Job } from "./schema.js";
+import { fieldName, validateJob } from "./validate.js";
 
 export interface LoadedJob {
   job: Job;
@@ -34,6 +42,11 @@ function check(value: unknown, file?: string, lineOf?: (path: FieldPath) => numb
 }
 
 async function readText(file: string): Promise<string> {
+  const { size = 0 } = (await stat(file).catch(() => undefined)) ?? {};
+  if (size > MOST_JOB_BYTES)
+    throw new BlockwalkError("BAD_JOB", `a job may have ${MOST_JOB_BYTES >> 20} MB at most. Is this a data file?`, {
+      file,
+    });
   const bytes = await readFile(file).catch((error: unknown) => {
     throw explain(error, "UNREADABLE_FILE", "cannot read the job", file);
   });
@@ -47,6 +60,17 @@ async function readText(file: string): Promise<string> {
 
 /** JSON.parse gives no line for a mistake, and lets a repeated field replace the first without a word. */
 function parseJson(json: string, file: string, lineAt: (offset: number) => number): Node {
+  const scanner = createScanner(json, true);
+  for (let depth = 0; scanner.getPosition() < json.length; ) {
+    scanner.scan();
+    const mark = json[scanner.getTokenOffset()];
+    depth += mark === "[" || mark === "{" ? 1 : mark === "]" || mark === "}" ? -1 : 0;
+    if (depth <= MOST_JSON_DEPTH) continue;
+    throw new BlockwalkError("BAD_JOB", `the JSON is nested more than ${MOST_JSON_DEPTH} deep`, {
+      file,
+      line: lineAt(scanner.getTokenOffset()),
+    });
+  }
   const errors: ParseError[] = [];
   const tree = parseTree(json, errors, { disallowComments: true });
   if (errors.length > 0 || !tree) {

@@ -1,16 +1,19 @@
 /** A plan is a job as the topology sees it: inputs to read, and joins over them. It is plain data. */
-import { resolve } from "node:path";
 import type { Seal } from "../frames/seal.js";
 import { type CutLevel, GEOID_DIGITS, type IdScheme, levelOfCode } from "../ids/census.js";
 import type { LoadedJob } from "./load.js";
-import { asList, columnsOf, type Job, type Release, type TableSettings } from "./schema.js";
+import { asList, type Job, type Release, type TableSettings } from "./schema.js";
+import { crosswalkRole } from "./stages.js";
+import { type Formula, type Measure, planVariables, type Variable } from "./variables.js";
 
 const DEFAULT_SHARDS = 256;
 
-interface InputBase extends TableSettings {
+interface InputBase extends Omit<TableSettings, "file"> {
   /** The job's field for this input, which also identifies it within a plan. */
   field: string;
-  path: string;
+  /** Paths or globs, relative to `folder`. */
+  files: string[];
+  folder: string;
   shards: number;
 }
 
@@ -18,8 +21,7 @@ export interface SourceInput extends InputBase {
   role: "source";
   id: string[];
   scheme: IdScheme;
-  /** The raw columns of each variable. */
-  sums: string[][];
+  formulas: Formula[];
   skipMissing: boolean;
   summaryLevel?: string;
 }
@@ -30,27 +32,39 @@ export interface CrosswalkInput extends InputBase {
   to?: string[];
   weight?: string;
   area?: string;
+  /** The columns that variables pick, in lower case. */
+  weights: string[];
+  /** Whether to read the `name` column of a rolled-up crosswalk. */
+  hasNames?: boolean;
+  fromYear: number;
+  toYear?: number;
   fromScheme: IdScheme;
   toScheme: IdScheme;
-  /** Rows go to the shard of their target if they must meet the header first. */
-  meetsHeader: boolean;
+  /** Rows go to the shard of their target if they must first meet the header or a further crosswalk. */
+  shardsByTarget: boolean;
 }
 
 export interface HeaderInput extends InputBase {
   role: "header";
   id: string[];
   scheme: IdScheme;
-  levels: { columns: string[]; none: string[] }[];
+  summaryLevel?: string;
+  /** The units and the names of units that it gives each block. */
+  fields: { columns: string[]; none: string[]; isName: boolean }[];
 }
 
 export type Input = SourceInput | CrosswalkInput | HeaderInput;
-export type Role = Input["role"];
+export type Role = Input["role"] | `crosswalk${number}`;
 
-export type Level = { name: string } & (
+/** `unitField` and `nameField` are places among the header's fields. */
+export type Level = { name: string; nameField?: number } & (
   | { kind: "cut"; cut: CutLevel; digits: number }
   | { kind: "target" }
-  | { kind: "header"; index: number }
-);
+  | { kind: "header"; unitField: number }
+) & {
+    /** For units that are no summary level: how many of an id's first digits are its state and county. */
+    censusDigits?: 2 | 5;
+  };
 
 /** The settings of one release's cogroups. They name no path, so a processor can be on another machine. */
 export interface Join {
@@ -60,7 +74,9 @@ export interface Join {
   shards: number;
   /** Without a source the join lists its rolled-up crosswalk, and without levels its harmonized rows. */
   inputs: Partial<Record<Role, string>>;
-  variables: string[];
+  weights: string[];
+  measures: Measure[];
+  variables: Variable[];
   levels: Level[];
   sourceScheme: IdScheme;
   targetScheme: IdScheme;
@@ -68,6 +84,8 @@ export interface Join {
   absentIsZero: boolean;
   skipMissing: boolean;
   rescale: boolean;
+  /** With a unit and its level's number, the join lists the source blocks that reach it. */
+  explains?: { id: string; level: number };
 }
 
 export interface Plan {
@@ -89,82 +107,37 @@ export function sealOf({ join, seals }: SealedJoin, role: Role): Seal {
   return seal;
 }
 
-export function headerLevelCount(join: Join): number {
-  return join.levels.filter((level) => level.kind === "header").length;
+/** Bounds need an area share from every crosswalk on the way. */
+export function hasBounds({ seals }: SealedJoin): boolean {
+  return Object.entries(seals).every(([role, seal]) => !role.startsWith("crosswalk") || seal?.columns?.area);
 }
 
-/** Whether the join's crosswalk passes through the first cogroup. */
-export function needsRollUp({ inputs }: Join): boolean {
-  return inputs.crosswalk !== undefined && inputs.header !== undefined;
+export function headerFieldCount({ levels }: Join): number {
+  return levels.reduce(
+    (count, level) => count + Number(level.kind === "header") + Number(level.nameField !== undefined),
+    0,
+  );
 }
 
-export function planRun({ job, folder }: LoadedJob): Plan {
-  const shards = job.shards ?? DEFAULT_SHARDS;
-  const targetScheme = schemeOf(job, job.target.year, job.target.summaryLevel, "1990-either");
-  const locate = (field: string, table: TableSettings): InputBase => {
-    const { file, member, layout, delimiter, encoding, decimal, labelRow } = table;
-    return { field, shards, path: resolve(folder, file), file, member, layout, delimiter, encoding, decimal, labelRow };
-  };
-
-  const { levels, headerLevels } = planLevels(job);
-  const header: HeaderInput | undefined =
-    job.target.header && headerLevels.length > 0
-      ? {
-          ...locate("target.header", job.target.header),
-          role: "header",
-          id: asList(job.target.header.id),
-          scheme: targetScheme,
-          levels: headerLevels,
-        }
-      : undefined;
-
-  const inputs: Input[] = header ? [header] : [];
-  const joins = job.releases.map((release, index): Join => {
-    const { year, source, crosswalk, variables } = release;
-    const summaryLevel = source.summaryLevel && levelOfCode(source.summaryLevel);
-    const sourceScheme = crosswalk
-      ? schemeOf(job, year, summaryLevel, "1990")
-      : schemeOf(job, job.target.year, summaryLevel ?? job.target.summaryLevel, "1990-either");
-    const skipMissing = source.missing === "skip";
-    const fields = { source: `releases[${index}].source`, crosswalk: crosswalk && `releases[${index}].crosswalk` };
+export function planRun(loaded: LoadedJob): Plan {
+  const { job } = loaded;
+  const { year, header, summaryLevel } = job.target;
+  const { levels, fields } = planLevels(job);
+  const scheme = schemeOf(job, year, summaryLevel, "1990-either");
+  const inputs: Input[] = [];
+  if (header && fields.length > 0) {
     inputs.push({
-      ...locate(fields.source, source),
-      role: "source",
-      id: asList(source.id),
-      scheme: sourceScheme,
-      sums: Object.values(variables).map(columnsOf),
-      skipMissing,
+      ...locate(loaded, "target.header", header),
+      role: "header",
+      id: asList(header.id),
+      scheme,
       summaryLevel,
+      fields,
     });
-    if (crosswalk && fields.crosswalk) {
-      inputs.push({
-        ...locate(fields.crosswalk, crosswalk),
-        role: "crosswalk",
-        from: crosswalk.from === undefined ? undefined : asList(crosswalk.from),
-        to: crosswalk.to === undefined ? undefined : asList(crosswalk.to),
-        weight: crosswalk.weight,
-        area: crosswalk.area,
-        fromScheme: sourceScheme,
-        toScheme: targetScheme,
-        meetsHeader: header !== undefined,
-      });
-    }
-    return {
-      release: releaseName(job.releases, index),
-      year,
-      shards,
-      inputs: { ...fields, header: header?.field },
-      variables: Object.keys(variables),
-      levels,
-      sourceScheme,
-      targetScheme,
-      summaryLevel,
-      absentIsZero: (source.absent ?? release.absent) === "zero",
-      skipMissing,
-      rescale: crosswalk?.rescale ?? false,
-    };
-  });
-  return { targetYear: job.target.year, inputs, joins: joins.sort((left, right) => left.year - right.year) };
+  }
+  const target = { levels, scheme, header: inputs.at(0)?.field };
+  const joins = job.releases.map((_, index) => planRelease(loaded, index, target, inputs));
+  return { targetYear: year, inputs, joins: joins.sort((left, right) => left.year - right.year) };
 }
 
 /** The same plan with other joins, less the inputs that they do not read. */
@@ -173,25 +146,118 @@ export function withJoins(plan: Plan, joins: Join[], addedInputs: Input[] = []):
   return { ...plan, joins, inputs: [...plan.inputs, ...addedInputs].filter((input) => used.has(input.field)) };
 }
 
-function planLevels(job: Job): { levels: Level[]; headerLevels: HeaderInput["levels"] } {
-  const headerLevels: HeaderInput["levels"] = [];
-  const levels = Object.entries(job.target.levels).map(([name, level]): Level => {
-    if (level === "target") return { name, kind: "target" };
-    if (typeof level === "string") return { name, kind: "cut", cut: level, digits: GEOID_DIGITS[level] };
-    headerLevels.push({ columns: asList(level.columns), none: level.none ?? [] });
-    return { name, kind: "header", index: headerLevels.length - 1 };
+/** Adds the release's inputs to `inputs`. */
+function planRelease(
+  loaded: LoadedJob,
+  index: number,
+  target: { levels: Level[]; scheme: IdScheme; header?: string },
+  inputs: Input[],
+): Join {
+  const { job } = loaded;
+  const release = job.releases[index];
+  const { year, source } = release;
+  const hops = release.crosswalk ? asList(release.crosswalk) : [];
+  const summaryLevel = source.summaryLevel && levelOfCode(source.summaryLevel);
+  const sourceScheme =
+    hops.length > 0
+      ? schemeOf(job, year, summaryLevel, "1990")
+      : schemeOf(job, job.target.year, summaryLevel ?? job.target.summaryLevel, "1990-either");
+  const skipMissing = source.missing === "skip";
+  const { formulas, ...variables } = planVariables(release);
+  const fields: Join["inputs"] = { header: target.header, source: `releases[${index}].source` };
+  inputs.push({
+    ...locate(loaded, `releases[${index}].source`, source),
+    role: "source",
+    id: asList(source.id),
+    scheme: sourceScheme,
+    formulas,
+    skipMissing,
+    summaryLevel,
   });
-  return { levels, headerLevels };
+
+  let from = { fromYear: year, fromScheme: sourceScheme };
+  for (const [hop, crosswalk] of hops.entries()) {
+    const field = `releases[${index}].crosswalk${Array.isArray(release.crosswalk) ? `[${hop}]` : ""}`;
+    const isLast = hop === hops.length - 1;
+    const toYear = isLast ? job.target.year : crosswalk.year;
+    const toScheme = isLast ? target.scheme : schemeOf(job, toYear ?? 2000, undefined, "1990");
+    fields[crosswalkRole(hop)] = field;
+    inputs.push({
+      ...locate(loaded, field, crosswalk),
+      ...from,
+      role: "crosswalk",
+      from: crosswalk.from === undefined ? undefined : asList(crosswalk.from),
+      to: crosswalk.to === undefined ? undefined : asList(crosswalk.to),
+      weight: crosswalk.weight,
+      area: crosswalk.area,
+      weights: variables.weights,
+      toYear,
+      toScheme,
+      shardsByTarget: hop === 0 && (!isLast || target.header !== undefined),
+    });
+    from = { fromYear: toYear ?? year, fromScheme: toScheme };
+  }
+  const earlier = job.releases.slice(0, index).filter((other: Release) => other.year === year).length;
+  return {
+    release: earlier === 0 ? String(year) : `${year}-${earlier + 1}`,
+    year,
+    shards: job.shards ?? DEFAULT_SHARDS,
+    inputs: fields,
+    ...variables,
+    levels: target.levels,
+    sourceScheme,
+    targetScheme: target.scheme,
+    summaryLevel,
+    absentIsZero: (source.absent ?? release.absent) === "zero",
+    skipMissing,
+    rescale: hops.some(({ rescale }) => rescale),
+  };
+}
+
+function locate({ job, folder }: LoadedJob, field: string, table: TableSettings): InputBase {
+  const { file, member, layout, delimiter, encoding, decimal, labelRow } = table;
+  return {
+    field,
+    files: asList(file),
+    folder,
+    shards: job.shards ?? DEFAULT_SHARDS,
+    member,
+    layout,
+    delimiter,
+    encoding,
+    decimal,
+    labelRow,
+  };
+}
+
+function planLevels(job: Job): { levels: Level[]; fields: HeaderInput["fields"] } {
+  const fields: HeaderInput["fields"] = [];
+  const add = (columns: string[], none: string[], isName: boolean): number =>
+    fields.push({ columns, none, isName }) - 1;
+  const levels = Object.entries(job.target.levels).map(([name, setting]): Level => {
+    const level = typeof setting === "string" ? { level: setting, name: undefined } : setting;
+    const nameField = level.name === undefined ? undefined : add([level.name], [], true);
+    if ("level" in level) {
+      const cut = level.level;
+      return cut === "target"
+        ? { name, nameField, kind: "target" }
+        : { name, nameField, kind: "cut", cut, digits: GEOID_DIGITS[cut] };
+    }
+    const columns = asList(level.columns);
+    const [state, county] = [/^STATE(A|FP\d*)?$/i.test(columns[0]), /^COUNTY(A|FP\d*)?$/i.test(columns[1] ?? "")];
+    return {
+      name,
+      nameField,
+      kind: "header",
+      unitField: add(columns, level.none ?? [], false),
+      censusDigits: state ? (county ? 5 : 2) : undefined,
+    };
+  });
+  return { levels, fields };
 }
 
 function schemeOf(job: Job, year: number, summaryLevel: string | undefined, unstated: IdScheme): IdScheme {
   if (job.ids === "text") return "text";
   if (year >= 2000) return "modern";
   return summaryLevel === "block_group" ? "1990-groups" : summaryLevel === "block" ? "1990" : unstated;
-}
-
-function releaseName(releases: Release[], index: number): string {
-  const { year } = releases[index];
-  const earlier = releases.slice(0, index).filter((release) => release.year === year).length;
-  return earlier === 0 ? String(year) : `${year}-${earlier + 1}`;
 }

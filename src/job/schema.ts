@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { CUT_LEVELS, SUMMARY_LEVELS } from "../ids/census.js";
-import { MOST_SHARDS } from "../limits.js";
+import { MOST_CHAINED, MOST_SHARDS } from "../limits.js";
 
 const text = z.string().trim().min(1, "must not be empty");
 const columnList = z.array(text).min(1, "must list at least one column");
@@ -20,7 +20,10 @@ function isEncoding(label: string): boolean {
 }
 
 const table = {
-  file: text,
+  file: z.union(
+    [text, z.array(text).min(1, "must list at least one file")],
+    "must be a path or glob, or a list of them",
+  ),
   member: text.optional(),
   layout: z
     .record(
@@ -61,17 +64,39 @@ const crosswalk = z.strictObject({
   weight: text.optional(),
   area: text.optional(),
   rescale: z.boolean().optional(),
+  year: year.optional(),
 });
 
+const edge = z.number().nullish();
+
 const variable = z.union(
-  [columnList, z.strictObject({ columns: columnList })],
-  'must be a list of columns, such as ["P001"]',
+  [
+    columnList,
+    z.strictObject({ columns: columnList, weight: text.optional(), moe: columnList.optional() }),
+    z.strictObject({
+      ratio: z.tuple([text, text], "must name two variables"),
+      scale: z.number().positive().optional(),
+      proportion: z.boolean().optional(),
+    }),
+    z.strictObject({ mean: text, by: text }),
+    z.strictObject({
+      median: z.array(z.strictObject({ variable: text, from: edge, to: edge })).min(1, "must list bins"),
+    }),
+  ],
+  'must be a list of columns, such as ["P001"], or an object with "columns", "ratio", "mean" or "median"',
 );
+
+const idLevel = z.enum([...CUT_LEVELS, "target"]);
 
 const level = z.union(
   [
-    z.enum([...CUT_LEVELS, "target"]),
-    z.strictObject({ columns, none: z.array(z.string("must be text in quotes").trim()).optional() }),
+    idLevel,
+    z.strictObject({
+      columns,
+      none: z.array(z.string("must be text in quotes").trim()).optional(),
+      name: text.optional(),
+    }),
+    z.strictObject({ level: idLevel, name: text.optional() }),
   ],
   `must be one of ${CUT_LEVELS.join(", ")}, target, or { "columns": [...] }`,
 );
@@ -89,7 +114,18 @@ export const jobSchema = z.strictObject({
   }),
   releases: z
     .array(
-      z.strictObject({ year, source, crosswalk: crosswalk.optional(), absent, variables: z.record(text, variable) }),
+      z.strictObject({
+        year,
+        source,
+        crosswalk: z
+          .union(
+            [crosswalk, z.array(crosswalk).min(1).max(MOST_CHAINED)],
+            "must be a crosswalk, or a list of them to chain",
+          )
+          .optional(),
+        absent,
+        variables: z.record(text, variable),
+      }),
     )
     .min(1, "must list at least one release"),
 });
@@ -101,10 +137,13 @@ export type Job = z.infer<typeof jobSchema>;
 export type Release = Job["releases"][number];
 export type TableSettings = z.infer<z.ZodObject<typeof table>>;
 
-export function asList(names: string | string[]): string[] {
-  return typeof names === "string" ? [names] : names;
+export function asList<Item>(items: Item | Item[]): Item[] {
+  return Array.isArray(items) ? items : [items];
 }
 
-export function columnsOf(definition: z.infer<typeof variable>): string[] {
-  return Array.isArray(definition) ? definition : definition.columns;
+export type FieldPath = (string | number)[];
+
+export interface Problem {
+  path: FieldPath;
+  message: string;
 }

@@ -12,11 +12,14 @@ import {
   withJoins,
 } from "./plan.js";
 import { layoutFileSchema } from "./schema.js";
+import { DEFAULT_WEIGHT } from "./variables.js";
 
 /** The column in which a rolled-up crosswalk names a target block that the header lacks. */
 export const UNLISTED_COLUMN = "not_in_header";
 
-const PLAIN_CSV = { delimiter: ",", labelRow: false };
+export const NAME_COLUMN = "name";
+
+const PLAIN_CSV = { delimiter: ",", decimal: ".", labelRow: false } as const;
 
 export function harmonizedTable(join: Join): string {
   return `harmonized_${join.release}`;
@@ -24,6 +27,11 @@ export function harmonizedTable(join: Join): string {
 
 export function rolledUpTable(join: Join, level: Level): string {
   return `crosswalk_${join.release}_${level.name}`;
+}
+
+/** The columns of a rolled-up crosswalk's weights. */
+export function weightColumns({ weights }: Join): string[] {
+  return weights.map((weight) => (weight === DEFAULT_WEIGHT ? "weight" : `weight_${weight}`));
 }
 
 export function planHarmonize(plan: Plan): Plan {
@@ -36,7 +44,7 @@ export function planHarmonize(plan: Plan): Plan {
 export function planRollUp(plan: Plan): Plan {
   const joins = plan.joins
     .filter(({ inputs }) => inputs.crosswalk)
-    .map((join) => ({ ...join, inputs: { ...join.inputs, source: undefined }, variables: [] }));
+    .map((join) => ({ ...join, inputs: { ...join.inputs, source: undefined }, measures: [], variables: [] }));
   if (joins.length === 0) throw new BlockwalkError("BAD_JOB", "no release of the job has a crosswalk to roll up");
   return withJoins(plan, joins);
 }
@@ -50,11 +58,12 @@ export function planInterpolate(plan: Plan, harmonizedDir: string, crosswalksDir
     if (!join.inputs.crosswalk) return [{ ...join, inputs: { ...join.inputs, source: source.field } }];
     return join.levels.map((level) => {
       const crosswalk = rolledUpInput(join, level, crosswalksDir);
+      const { name, censusDigits } = level;
       inputs.push(crosswalk);
       return {
         ...join,
         inputs: { source: source.field, crosswalk: crosswalk.field },
-        levels: [{ name: level.name, kind: "target" }],
+        levels: [{ name, censusDigits, kind: "target", nameField: crosswalk.hasNames ? 0 : undefined }],
         rescale: false,
       };
     });
@@ -65,37 +74,40 @@ export function planInterpolate(plan: Plan, harmonizedDir: string, crosswalksDir
 function harmonizedInput(join: Join, folder: string): SourceInput {
   const field = harmonizedTable(join);
   const stem = joinPath(folder, field);
-  const isFixed = !existsSync(`${stem}.csv`) && existsSync(`${stem}.dat`);
-  const file = requireStepFile(isFixed ? `${stem}.dat` : `${stem}.csv`, "harmonize");
+  const file = requireStepFile(
+    [".csv", ".dat", ".parquet"].map((ending) => stem + ending).find(existsSync) ?? `${stem}.csv`,
+    "harmonize",
+  );
   return {
     role: "source",
     field,
-    file,
-    path: resolve(file),
+    files: [file],
+    folder: resolve(),
     shards: join.shards,
-    ...(isFixed ? { layout: readLayout(`${stem}.layout.json`) } : PLAIN_CSV),
+    ...(file.endsWith(".dat") ? { layout: readLayout(`${stem}.layout.json`) } : PLAIN_CSV),
     id: ["id"],
     scheme: join.sourceScheme,
-    sums: join.variables.map((variable) => [variable]),
-    skipMissing: join.skipMissing,
+    formulas: join.measures.map(({ name }) => ({ kind: "sum", columns: [name], isCount: false })),
+    skipMissing: false,
   };
 }
 
 function rolledUpInput(join: Join, level: Level, folder: string): CrosswalkInput {
   const field = rolledUpTable(join, level);
-  const file = requireStepFile(joinPath(folder, `${field}.csv`), "rollup");
-  const { shards, sourceScheme: fromScheme } = join;
-  // Its units are final, so they are taken as written.
   return {
     role: "crosswalk",
     field,
-    file,
-    path: resolve(file),
-    shards,
+    files: [requireStepFile(joinPath(folder, `${field}.csv`), "rollup")],
+    folder: resolve(),
+    shards: join.shards,
     ...PLAIN_CSV,
-    fromScheme,
+    weights: weightColumns(join),
+    hasNames: level.nameField !== undefined,
+    fromYear: join.year,
+    fromScheme: join.sourceScheme,
+    // Its units are final, so they are taken as written.
     toScheme: "text",
-    meetsHeader: false,
+    shardsByTarget: false,
   };
 }
 

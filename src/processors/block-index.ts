@@ -1,7 +1,7 @@
 import { BlockwalkError } from "../errors.js";
 import { FIELDS, ID, LINE } from "../frames/layouts.js";
 import { atLeast, type Rows } from "../frames/rows.js";
-import { lineOf, type Seal } from "../frames/seal.js";
+import { otherPlace, placeOf, type Seal } from "../frames/seal.js";
 import { keyText, type Texts, UNKNOWN } from "../ids/key.js";
 import { quote } from "../words.js";
 import { ABSENT, KeyIndex } from "./key-index.js";
@@ -55,10 +55,10 @@ export class BlockIndex {
 
   private refuse(seal: Seal, role: string, first: number, second: number): never {
     const { cells } = this.rows;
-    const lines = [first, second].map((at) => lineOf(seal, cells[at + LINE]));
+    const [earlier, later] = [first, second].map((at) => cells[at + LINE]).sort((left, right) => left - right);
     const how = role === "header" ? " with different units" : "";
     const id = quote(keyText(cells[first + ID], this.texts));
-    const reason = `the ${role} id ${id} occurs twice${how}: here and on line ${Math.min(...lines)}`;
-    throw new BlockwalkError("DUPLICATE_ID", reason, { file: seal.file, line: Math.max(...lines) });
+    const reason = `the ${role} id ${id} occurs twice${how}: here and ${otherPlace(seal, earlier, later)}`;
+    throw new BlockwalkError("DUPLICATE_ID", reason, placeOf(seal, later));
   }
 }

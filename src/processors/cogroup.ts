@@ -1,35 +1,36 @@
 import { BlockwalkError } from "../errors.js";
 import { readFrames } from "../frames/frame.js";
-import { AREA, FROM, headerLayout, ID, LINE, linkLayout, sourceLayout, TO, UNITS, WEIGHT } from "../frames/layouts.js";
+import { AREA, FROM, headerLayout, ID, LINE, linkLayout, sourceLayout, TO, WEIGHTS } from "../frames/layouts.js";
 import { Rows, settleTextKeys } from "../frames/rows.js";
-import { lineOf, placeOf, type Seal } from "../frames/seal.js";
+import { placeOf } from "../frames/seal.js";
 import { OTHER_DIGITS, type Shapes, type Tally } from "../frames/tally.js";
 import { GEOID_DIGITS, type IdScheme, levelOfDigits } from "../ids/census.js";
 import { digitCount, keyText, Texts, UNKNOWN } from "../ids/key.js";
-import { headerLevelCount, type Level, type SealedJoin, sealOf } from "../job/plan.js";
+import { headerFieldCount, type Level, type SealedJoin, sealOf } from "../job/plan.js";
+import { stagesOf } from "../job/stages.js";
 import { quote } from "../words.js";
 import { BlockIndex } from "./block-index.js";
 import { LinkGroups } from "./link-groups.js";
+import { totalWeight } from "./links.js";
 import { NO_FRAMES, type ShardFrames } from "./processor.js";
+import type { Shares } from "./shares.js";
 import { ZeroRestorer } from "./zeros.js";
 
-/** Rounding explains a sum a little over 1. Past this, something else is wrong. */
-const MOST_WEIGHT = 1.02 + 1e-9;
-
-/** One shard of the second cogroup, by source block: its source rows and their links, matched up and checked. */
+/** One shard of the last cogroup, by source block: its source rows and their links, matched up and checked. */
 export class Cogroup {
   readonly texts = new Texts();
   readonly source: BlockIndex;
   readonly links: Rows;
-  readonly groups = new LinkGroups();
+  readonly groups: LinkGroups;
   private readonly header: BlockIndex;
   private readonly zeros = new ZeroRestorer();
 
   constructor(private readonly sealed: SealedJoin) {
-    const { join } = sealed;
-    this.source = new BlockIndex(new Rows(sourceLayout(join.variables.length)), this.texts);
-    this.header = new BlockIndex(new Rows(headerLayout(headerLevelCount(join))), this.texts);
-    this.links = new Rows(linkLayout(headerLevelCount(join)));
+    const { join, seals } = sealed;
+    this.groups = new LinkGroups(join.weights.length, stagesOf(join).length === 1 ? seals.crosswalk : undefined);
+    this.source = new BlockIndex(new Rows(sourceLayout(join.measures.length)), this.texts);
+    this.header = new BlockIndex(new Rows(headerLayout(headerFieldCount(join))), this.texts);
+    this.links = new Rows(linkLayout(join.weights.length, headerFieldCount(join)));
   }
 
   load(frames: ShardFrames, tally: Tally): void {
@@ -46,27 +47,37 @@ export class Cogroup {
     if (join.summaryLevel !== undefined) tally.unselectedRows = this.dropOtherLevels(join.summaryLevel);
     if (seals.source) {
       source.build(seals.source, "source");
-      tally.sourceShapes = this.shapesOf(source.rows, ID, seals.source, join.sourceScheme);
+      tally.sourceShapes = this.shapesOf(source.rows, ID, join.sourceScheme);
     }
     if (!seals.crosswalk && join.levels.some(({ kind }) => kind === "cut")) this.findStateTotal(tally.sourceShapes);
     if (!seals.crosswalk && join.levels.length > 0) this.linkBlocksToThemselves();
-    this.groups.build(links);
+    tally.repeatedRows = this.groups.build(links);
     if (seals.crosswalk && join.levels.some((level) => level.kind === "cut")) {
-      tally.targetShapes = this.shapesOf(links, TO, seals.crosswalk, join.targetScheme);
+      tally.targetShapes = this.shapesOf(links, TO, join.targetScheme);
     }
     tally.sourceRows = source.rows.count;
+    tally.rows = source.rows.count;
     if (source.rows.count > 0) tally.sourceId = keyText(source.rows.get(0, ID), texts);
     if (links.count > 0) tally.crosswalkId = keyText(links.get(0, FROM), texts);
   }
 
-  /** The sum of a source block's weights. */
-  totalWeight(group: number): number {
-    const { starts, offsets } = this.groups;
-    const { cells } = this.links;
-    let total = 0;
-    for (let index = starts[group]; index < starts[group + 1]; index++) total += cells[offsets[index] + WEIGHT];
-    if (total > MOST_WEIGHT) throw this.excessWeight(offsets.subarray(starts[group], starts[group + 1]), total);
-    return total;
+  totalWeight(group: number, weight: number): number {
+    return totalWeight(this.links, this.groups, group, weight, this.sealed.seals.crosswalk, this.texts);
+  }
+
+  /** What a block's weights are divided by, given their total. */
+  scaleOf(total: number): number {
+    return this.sealed.join.rescale && total > 0 ? total : 1;
+  }
+
+  /** Rolls a block's links up into `shares`, for one weight whose total is known. */
+  collect(shares: Shares, group: number, weight: number, total: number): void {
+    const { offsets, starts } = this.groups;
+    shares.collect(this.links.cells, offsets, starts[group], starts[group + 1], weight, this.scaleOf(total));
+  }
+
+  unknownLinks(shares: Shares, group: number): Int32Array {
+    return this.groups.linksOf(group).filter((link) => shares.unitKey(this.links.cells, link) === UNKNOWN);
   }
 
   /** Why a link has no unit at a level. */
@@ -98,18 +109,10 @@ export class Cogroup {
     return `${start} is not one. ${hint}`;
   }
 
-  private excessWeight(links: Int32Array, total: number): BlockwalkError {
-    const { cells } = this.links;
-    const first = links.reduce((best, link) => (cells[link + LINE] < cells[best + LINE] ? link : best));
-    const cause = total > 50 ? "They may be percentages, where fractions are needed." : "Rows may be duplicated.";
-    const id = quote(keyText(cells[first + FROM], this.texts));
-    const reason = `the weights of source block ${id} sum to ${Number(total.toPrecision(6))}, which is past 1.02. ${cause}`;
-    return new BlockwalkError("BAD_WEIGHT", reason, placeOf(sealOf(this.sealed, "crosswalk"), cells[first + LINE]));
-  }
-
   /** A release without a crosswalk is on the target geography already. */
   private linkBlocksToThemselves(): void {
     const { source, links, header } = this;
+    const fields = WEIGHTS + this.sealed.join.weights.length;
     if (this.sealed.seals.header) header.build(this.sealed.seals.header, "header");
     for (let row = 0; row < source.rows.count; row++) {
       const key = source.rows.get(row, ID);
@@ -118,9 +121,8 @@ export class Cogroup {
       cells[link + FROM] = key;
       cells[link + TO] = key;
       cells[link + LINE] = source.rows.get(row, LINE);
-      cells[link + WEIGHT] = 1;
-      cells[link + AREA] = 1;
-      if (links.width > UNITS) header.copyFields(key, cells, link + UNITS);
+      for (let column = AREA; column < fields; column++) cells[link + column] = 1;
+      if (links.width > fields) header.copyFields(key, cells, link + fields);
     }
   }
 
@@ -146,12 +148,12 @@ export class Cogroup {
       if (digitCount(key) !== GEOID_DIGITS.county) continue;
       shapes[key % 1000 === 0 ? "state" : "county"] ??= {
         id: keyText(key, this.texts),
-        line: lineOf(sealOf(this.sealed, "source"), rows.get(row, LINE)),
+        cell: rows.get(row, LINE),
       };
     }
   }
 
-  private shapesOf({ cells, count, width }: Rows, column: number, seal: Seal, scheme: IdScheme): Shapes {
+  private shapesOf({ cells, count, width }: Rows, column: number, scheme: IdScheme): Shapes {
     const shapes: Shapes = {};
     let seen = 1;
     for (let at = 0; at < count * width; at += width) {
@@ -160,7 +162,7 @@ export class Cogroup {
       seen |= 1 << digits;
       shapes[levelOfDigits(digits, scheme) ?? OTHER_DIGITS] ??= {
         id: keyText(cells[at + column], this.texts),
-        line: lineOf(seal, cells[at + LINE]),
+        cell: cells[at + LINE],
       };
     }
     return shapes;

@@ -1,10 +1,11 @@
-import { AREA, FROM, TO, WEIGHT } from "../frames/layouts.js";
+import { FROM, LINE, TO, WEIGHTS } from "../frames/layouts.js";
 import { atLeast, type Rows } from "../frames/rows.js";
+import { type Seal, tableOf } from "../frames/seal.js";
 import { KeyIndex } from "./key-index.js";
 
 const LARGEST_INSERTION_SORT = 24;
 
-/** Links grouped by source block. Within a group they are in the fixed order of addition: target, weight, area. */
+/** Links grouped by source block. Within a group they are in the fixed order of addition: target, area, weights. */
 export class LinkGroups {
   /** The source blocks. A block's number is its group's. */
   readonly blocks = new KeyIndex();
@@ -12,13 +13,33 @@ export class LinkGroups {
   starts: Int32Array = new Int32Array(0);
   offsets: Int32Array = new Int32Array(0);
   private groupOfRow: Int32Array = new Int32Array(0);
+  private readonly sharesEnd: number;
 
-  build({ cells, count, width }: Rows): void {
+  /** `seal` is that of the crosswalk, if the links are its rows as they were read. */
+  constructor(
+    weights: number,
+    private readonly seal?: Seal,
+  ) {
+    this.sharesEnd = WEIGHTS + weights;
+  }
+
+  /** Gives the number of rows left out because another file of the crosswalk has them too. */
+  build({ cells, count, width }: Rows): number {
     this.starts = atLeast(this.starts, count + 2).fill(0, 0, count + 2);
     this.offsets = atLeast(this.offsets, count);
     this.groupOfRow = atLeast(this.groupOfRow, count);
+    this.blocks.clear();
+    this.group(cells, count, width);
+    this.sort(cells);
+    return this.seal && this.seal.tables.length > 1 ? this.dropRepeats(cells, this.seal) : 0;
+  }
+
+  linksOf(group: number): Int32Array {
+    return this.offsets.subarray(this.starts[group], this.starts[group + 1]);
+  }
+
+  private group(cells: Float64Array, count: number, width: number): void {
     const { blocks, starts, offsets, groupOfRow } = this;
-    blocks.clear();
     for (let row = 0, at = FROM, group = 0; row < count; row++, at += width) {
       if (row === 0 || cells[at] !== cells[at - width]) group = blocks.add(cells[at]);
       groupOfRow[row] = group;
@@ -26,31 +47,54 @@ export class LinkGroups {
     }
     for (let group = 0; group < blocks.size; group++) starts[group + 2] += starts[group + 1];
     for (let row = 0; row < count; row++) offsets[starts[groupOfRow[row] + 1]++] = row * width;
-    for (let group = 0; group < blocks.size; group++) sortLinks(cells, offsets, starts[group], starts[group + 1]);
+  }
+
+  private sort(cells: Float64Array): void {
+    const { starts, offsets, sharesEnd } = this;
+    for (let group = 0; group < this.blocks.size; group++) {
+      const start = starts[group];
+      const end = starts[group + 1];
+      if (end - start > LARGEST_INSERTION_SORT) sortMany(cells, this.linksOf(group), sharesEnd);
+      for (let next = start + 1; next < end; next++) {
+        const link = offsets[next];
+        let at = next;
+        for (; at > start && compareLinks(cells, offsets[at - 1], link, sharesEnd) > 0; at--)
+          offsets[at] = offsets[at - 1];
+        offsets[at] = link;
+      }
+    }
+  }
+
+  /** States repeat their border rows. Of identical rows, as many stay as any one file has. */
+  private dropRepeats(cells: Float64Array, seal: Seal): number {
+    const { starts, offsets, sharesEnd } = this;
+    let kept = 0;
+    let index = 0;
+    for (let group = 0; group < this.blocks.size; group++) {
+      const end = starts[group + 1];
+      while (index < end) {
+        const first = index++;
+        while (index < end && compareLinks(cells, offsets[first], offsets[index], sharesEnd) === 0) index++;
+        const count = index - first === 1 ? 1 : mostInOneTable(cells, offsets.subarray(first, index), seal);
+        for (let copy = 0; copy < count; copy++) offsets[kept++] = offsets[first + copy];
+      }
+      starts[group + 1] = kept;
+    }
+    return index - kept;
   }
 }
 
-function sortLinks(cells: Float64Array, offsets: Int32Array, start: number, end: number): void {
-  if (end - start > LARGEST_INSERTION_SORT) {
-    sortManyLinks(cells, offsets.subarray(start, end));
-    return;
-  }
-  for (let next = start + 1; next < end; next++) {
-    const link = offsets[next];
-    let at = next;
-    for (; at > start && compareLinks(cells, offsets[at - 1], link) > 0; at--) offsets[at] = offsets[at - 1];
-    offsets[at] = link;
-  }
+function mostInOneTable(cells: Float64Array, links: Int32Array, seal: Seal): number {
+  const counts = new Int32Array(seal.tables.length);
+  return links.reduce((most, link) => Math.max(most, ++counts[tableOf(seal, cells[link + LINE])]), 0);
 }
 
-function sortManyLinks(cells: Float64Array, offsets: Int32Array): void {
-  offsets.sort((left, right) => compareLinks(cells, left, right));
+function sortMany(cells: Float64Array, offsets: Int32Array, sharesEnd: number): void {
+  offsets.sort((left, right) => compareLinks(cells, left, right, sharesEnd));
 }
 
-function compareLinks(cells: Float64Array, left: number, right: number): number {
-  return (
-    cells[left + TO] - cells[right + TO] ||
-    cells[left + WEIGHT] - cells[right + WEIGHT] ||
-    cells[left + AREA] - cells[right + AREA]
-  );
+function compareLinks(cells: Float64Array, left: number, right: number, sharesEnd: number): number {
+  let column = TO;
+  while (column < sharesEnd - 1 && cells[left + column] === cells[right + column]) column++;
+  return cells[left + column] - cells[right + column];
 }

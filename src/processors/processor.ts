@@ -1,8 +1,8 @@
 import type { Batch } from "../frames/batch.js";
-import type { Role } from "../job/plan.js";
+import type { Port } from "../job/stages.js";
 
-/** One shard's frames, laid end to end for each input. After a roll-up, `crosswalk` holds the rolled-up links. */
-export type ShardFrames = Partial<Record<Role, Uint8Array>>;
+/** One shard's frames, laid end to end for each side. */
+export type ShardFrames = Partial<Record<Port, Uint8Array>>;
 
 /**
  * A cogroup. It gets every frame of one shard and gives new frames, with no knowledge of threads, brokers or stores.

@@ -1,7 +1,7 @@
-import { AREA, TO, UNITS, WEIGHT } from "../frames/layouts.js";
+import { AREA, TO, WEIGHTS } from "../frames/layouts.js";
 import { cutKey, type IdScheme } from "../ids/census.js";
-import { BLANK } from "../ids/key.js";
-import type { Level } from "../job/plan.js";
+import { BLANK, UNKNOWN } from "../ids/key.js";
+import type { Join, Level } from "../job/plan.js";
 import { KeyIndex } from "./key-index.js";
 
 /** Weights and areas within this of 1 count as 1. The small excess lets 0.999999 itself pass after rounding. */
@@ -13,6 +13,7 @@ export class Shares {
   readonly units = new KeyIndex();
   weights: Float64Array = new Float64Array(64);
   areas: Float64Array = new Float64Array(64);
+  names: Float64Array = new Float64Array(64);
   /** The numbers of the block's units: the first `count` entries. */
   readonly reached: number[] = [];
   count = 0;
@@ -22,18 +23,24 @@ export class Shares {
   private lastKey = Number.NaN;
   private lastUnit = 0;
   private readonly column: number;
+  private readonly nameColumn: number;
   private readonly digits: number;
+  private readonly scheme: IdScheme;
 
   constructor(
     readonly level: Level,
-    private readonly scheme: IdScheme,
+    join: Join,
   ) {
-    this.column = level.kind === "header" ? UNITS + level.index : TO;
+    const fields = WEIGHTS + join.weights.length;
+    this.scheme = join.targetScheme;
+    this.column = level.kind === "header" ? fields + level.unitField : TO;
+    this.nameColumn = level.nameField === undefined ? 0 : fields + level.nameField;
     this.digits = level.kind === "cut" ? level.digits : 0;
   }
 
   clear(): void {
     this.units.clear();
+    this.names.fill(BLANK);
     this.lastKey = Number.NaN;
   }
 
@@ -43,18 +50,19 @@ export class Shares {
   }
 
   /** Takes the links at `offsets[start]` up to `offsets[end]`, and divides their summed weights by `scale`. */
-  collect(cells: Float64Array, offsets: Int32Array, start: number, end: number, scale: number): void {
+  collect(cells: Float64Array, offsets: Int32Array, start: number, end: number, weight: number, scale: number): void {
     const visit = ++this.visit;
     this.count = 0;
     for (let index = start; index < end; index++) {
       const link = offsets[index];
       const unit = this.numberOf(this.unitKey(cells, link));
+      if (this.nameColumn > 0) this.offerName(unit, cells[link + this.nameColumn]);
       if (this.visits[unit] === visit) {
-        this.weights[unit] += cells[link + WEIGHT];
+        this.weights[unit] += cells[link + WEIGHTS + weight];
         this.areas[unit] += cells[link + AREA];
       } else {
         this.visits[unit] = visit;
-        this.weights[unit] = cells[link + WEIGHT];
+        this.weights[unit] = cells[link + WEIGHTS + weight];
         this.areas[unit] = cells[link + AREA];
         this.reached[this.count++] = unit;
       }
@@ -75,6 +83,12 @@ export class Shares {
     return true;
   }
 
+  /** If a unit's blocks disagree on its name, the choice must not depend on their order. */
+  private offerName(unit: number, name: number): void {
+    const { names } = this;
+    if (name !== BLANK && name !== UNKNOWN && (names[unit] === BLANK || name > names[unit])) names[unit] = name;
+  }
+
   private numberOf(key: number): number {
     if (key === this.lastKey) return this.lastUnit;
     this.lastKey = key;
@@ -83,6 +97,7 @@ export class Shares {
       this.visits = doubled(this.visits);
       this.weights = doubled(this.weights);
       this.areas = doubled(this.areas);
+      this.names = doubled(this.names);
     }
     return this.lastUnit;
   }

@@ -1,12 +1,19 @@
 import type { BatchWriter } from "../frames/batch.js";
-import type { Tally } from "../frames/tally.js";
+import type { LinkFacts } from "../frames/tally.js";
 import type { SealedJoin } from "../job/plan.js";
+import { stagesOf } from "../job/stages.js";
+import { Chain } from "./chain.js";
 import { Interpolate } from "./interpolate.js";
-import { ListHarmonized, ListRolledUp } from "./listings.js";
+import { ListContributions, ListHarmonized, ListRolledUp } from "./listings.js";
 import type { Processor } from "./processor.js";
+import { RollUp } from "./rollup.js";
 
-/** The processor of a join's second cogroup, whose frames go to the reducer. */
-export function createFinalProcessor(sealed: SealedJoin, writer: BatchWriter): Processor<Tally> {
-  if (!sealed.join.inputs.source) return new ListRolledUp(sealed, writer);
-  return sealed.join.levels.length === 0 ? new ListHarmonized(sealed, writer) : new Interpolate(sealed, writer);
+/** The processor of one of a join's stages. The facts of the final stage are a `Tally`. */
+export function createProcessor(sealed: SealedJoin, stage: string, writer: BatchWriter): Processor<LinkFacts> {
+  const { join } = sealed;
+  if (stage === "rollup") return new RollUp(sealed, writer);
+  if (stage !== "final") return new Chain(sealed, 1 + stagesOf(join).findIndex(({ name }) => name === stage), writer);
+  if (!join.inputs.source) return new ListRolledUp(sealed, writer);
+  if (join.explains !== undefined) return new ListContributions(sealed, writer);
+  return join.levels.length === 0 ? new ListHarmonized(sealed, writer) : new Interpolate(sealed, writer);
 }

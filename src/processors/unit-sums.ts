@@ -1,14 +1,21 @@
-import { sumsLayout } from "../frames/layouts.js";
+import { NAME, SUMS, sumsLayout } from "../frames/layouts.js";
 import { Rows } from "../frames/rows.js";
 import { BLANK, UNKNOWN } from "../ids/key.js";
+
+/** The measures that share one weight: those from `start` are added, and those from `margins` to `end` are margins. */
+export interface MeasureRange {
+  start: number;
+  margins: number;
+  end: number;
+}
 
 /** The partial sums of one level in one shard. A unit's number is the one that `Shares` gives it. */
 export class UnitSums {
   /** Until `finish`, a row's id is BLANK unless the unit has a result, and its upper bounds leave out the lower. */
   private readonly rows: Rows;
 
-  constructor(private readonly variables: number) {
-    this.rows = new Rows(sumsLayout(variables));
+  constructor(private readonly measures: number) {
+    this.rows = new Rows(sumsLayout(measures));
   }
 
   clear(): void {
@@ -23,59 +30,51 @@ export class UnitSums {
       rows.cells.fill(0, first, rows.count * rows.width);
     }
     rows.cells[unit * rows.width] = key;
-    return unit * rows.width + 1;
+    return unit * rows.width + SUMS;
   }
 
-  add(estimates: number, values: Float64Array, first: number, weight: number, isInside: boolean): void {
-    const { variables } = this;
-    addWeighted(
-      this.rows.cells,
-      estimates,
-      estimates + (isInside ? variables : 2 * variables),
-      values,
-      first,
-      variables,
-      weight,
-    );
+  /** `values` has the block's measures from `first` on. */
+  add(
+    estimates: number,
+    values: Float64Array,
+    first: number,
+    { start, margins, end }: MeasureRange,
+    weight: number,
+    isInside: boolean,
+  ): void {
+    const { cells } = this.rows;
+    const bounds = estimates + (isInside ? 1 : 2) * this.measures;
+    for (let measure = start; measure < margins; measure++) {
+      const value = values[(first + measure) | 0];
+      cells[(estimates + measure) | 0] += value * weight;
+      cells[(bounds + measure) | 0] += value;
+    }
+    for (let measure = margins; measure < end; measure++)
+      cells[estimates + measure] += (values[first + measure] * weight) ** 2;
   }
 
-  markMissing(unit: number, variable: number): void {
-    this.rows.cells[unit * this.rows.width + 1 + 2 * this.variables + variable] = Number.NaN;
+  markMissing(estimates: number, measure: number): void {
+    this.rows.cells[estimates + 2 * this.measures + measure] = Number.NaN;
   }
 
   /** Gives the units that have a result, and adds their estimates to `allocated` in the order of their keys. */
-  finish(allocated: number[]): Rows {
-    const { rows, variables } = this;
+  finish(allocated: number[], names: Float64Array): Rows {
+    const { rows, measures } = this;
     const { cells, count, width } = rows;
     const offsets: number[] = [];
     rows.clear();
-    for (let at = 0; at < count * width; at += width) {
+    for (let unit = 0, at = 0; unit < count; unit++, at += width) {
       if (cells[at] === BLANK || cells[at] === UNKNOWN) continue;
+      cells[at + NAME] = names[unit];
       offsets.push(rows.add());
       cells.copyWithin(offsets[offsets.length - 1], at, at + width);
     }
-    for (const at of offsets.sort((left, right) => cells[left] - cells[right])) {
-      for (let variable = 0; variable < variables; variable++) {
-        allocated[variable] += cells[at + 1 + variable];
-        cells[at + 1 + 2 * variables + variable] += cells[at + 1 + variables + variable];
+    for (const row of offsets.sort((left, right) => cells[left] - cells[right])) {
+      for (let measure = 0, at = row + SUMS; measure < measures; measure++, at++) {
+        allocated[measure] += cells[at];
+        cells[at + 2 * measures] += cells[at + measures];
       }
     }
     return rows;
-  }
-}
-
-function addWeighted(
-  cells: Float64Array,
-  estimates: number,
-  bounds: number,
-  values: Float64Array,
-  first: number,
-  count: number,
-  weight: number,
-): void {
-  for (let index = 0; index < count; index++) {
-    const value = values[(first + index) | 0];
-    cells[(estimates + index) | 0] += value * weight;
-    cells[(bounds + index) | 0] += value;
   }
 }

@@ -1,14 +1,36 @@
 /** Matches the columns that a job names to those that a file has. */
 import { BlockwalkError } from "../errors.js";
-import type { Input } from "../job/plan.js";
+import type { CrosswalkUse } from "../frames/seal.js";
+import type { CrosswalkInput, Input } from "../job/plan.js";
+import { NAME_COLUMN, UNLISTED_COLUMN } from "../job/steps.js";
+import { DEFAULT_WEIGHT } from "../job/variables.js";
 import { quote, quoteList, suggest } from "../words.js";
-import { crosswalkColumns } from "./dialects.js";
+import { type Dialect, recogniseDialect, type Share } from "./dialects.js";
 
-/** Where an input's columns are in a scanner's arrays. An area or unlisted column that is absent is -1. */
+/** A `Share` as places in a scanner's numbers. What it lacks is -1. */
+export interface ShareSlots {
+  value: number;
+  whole: number;
+  divisor: number;
+  when: number;
+  otherValue: number;
+  otherWhole: number;
+}
+
+/** Where an input's columns are in a scanner's arrays. A text column that is absent is -1. */
 export type Slots =
-  | { role: "source"; id: number[]; sums: number[][] }
-  | { role: "crosswalk"; from: number[]; to: number[]; weight: number; area: number; unlisted: number }
-  | { role: "header"; id: number[]; levels: number[][] };
+  | { role: "source"; id: number[]; formulas: { columns: number[]; estimates: number[] }[] }
+  | {
+      role: "crosswalk";
+      from: number[];
+      to: number[];
+      weights: ShareSlots[];
+      area?: ShareSlots;
+      unlisted: number;
+      name: number;
+      isGeocorr: boolean;
+    }
+  | { role: "header"; id: number[]; fields: number[][] };
 
 export interface Binding {
   slots: Slots;
@@ -16,40 +38,105 @@ export interface Binding {
   textFields: number[];
   /** How many of the job's columns were found, which tells the nearest miss among a zip's members. */
   found: number;
-  problem?: BlockwalkError;
+  problem?: () => BlockwalkError;
+  columns?: CrosswalkUse;
+  warning?: string;
 }
 
-export function bindColumns(input: Input, names: string[]): Binding {
+/** The columns that the job names outright. A crosswalk's may depend on its header. */
+export function namedColumns(input: Input): string[] | undefined {
+  if (input.role === "crosswalk") return undefined;
+  return [...input.id, ...(input.role === "source" ? input.formulas : input.fields).flatMap(({ columns }) => columns)];
+}
+
+export function bindColumns(input: Input, names: string[], nextRow: string[] = []): Binding {
   const finder = new ColumnFinder(input, names);
-  const slots = findSlots(input, names, finder);
-  const { numberFields, textFields, found, problem } = finder;
-  return { slots, numberFields: [...numberFields.keys()], textFields: [...textFields.keys()], found, problem };
+  const bound =
+    input.role === "crosswalk" ? bindCrosswalk(input, names, nextRow, finder) : { slots: bindBlocks(input, finder) };
+  const { numberFields, textFields, found, miss: problem } = finder;
+  return { ...bound, numberFields: [...numberFields.keys()], textFields: [...textFields.keys()], found, problem };
 }
 
-function findSlots(input: Input, names: string[], finder: ColumnFinder): Slots {
-  const { field } = input;
-  if (input.role === "crosswalk") {
-    const { from, to, weight, area, unlisted } = crosswalkColumns(input, names);
-    const unnamed = Object.entries({ from, to, weight }).find(([, columns]) => columns === undefined);
-    if (unnamed) {
-      const reason = `${field}.${unnamed[0]} is required, as the file does not tell. Its columns are ${quoteList(names)}.`;
-      finder.problem = new BlockwalkError("BAD_JOB", reason);
-    }
-    return {
-      role: "crosswalk",
-      from: finder.texts(from ?? [], `${field}.from`),
-      to: finder.texts(to ?? [], `${field}.to`),
-      weight: weight ? finder.numbers([weight], `${field}.weight`)[0] : -1,
-      area: area ? finder.numbers([area], `${field}.area`)[0] : -1,
-      unlisted: unlisted ? finder.texts([unlisted], field)[0] : -1,
-    };
+function bindBlocks(input: Exclude<Input, CrosswalkInput>, finder: ColumnFinder): Slots {
+  const id = finder.texts(input.id, `${input.field}.id`);
+  if (input.role === "header")
+    return { role: "header", id, fields: input.fields.map(({ columns }) => finder.texts(columns, "target.levels")) };
+  const variables = input.field.replace(/source$/, "variables");
+  const formulas = input.formulas.map((formula) => ({
+    columns: finder.numbers(formula.columns, variables),
+    estimates:
+      formula.kind === "margin" ? formula.estimates.map((column) => finder.numbers([column], variables)[0]) : [],
+  }));
+  return { role: "source", id, formulas };
+}
+
+/** A job that names both ids and the weight gets no other column. Otherwise the dialect fills in the rest. */
+function bindCrosswalk(
+  input: CrosswalkInput,
+  names: string[],
+  next: string[],
+  finder: ColumnFinder,
+): Pick<Binding, "slots" | "columns" | "warning"> {
+  const { field, fromYear, toYear } = input;
+  const isReversed = (earlierYear: number, laterId: string): boolean => {
+    const named = (columns?: string[]): boolean | undefined =>
+      columns?.some((column) => fold(column) === fold(laterId));
+    if (input.from || input.to) return named(input.from) ?? !named(input.to);
+    return toYear === undefined
+      ? decadeOf(fromYear) > earlierYear
+      : decadeOf(toYear) === earlierYear && decadeOf(fromYear) > earlierYear;
+  };
+  const dialect: Partial<Dialect> = recogniseDialect({ names, next, isReversed }) ?? {};
+  const shareOf = (column: string | undefined): Share | undefined =>
+    column ? (dialect.shareOf?.(column) ?? { column }) : undefined;
+  const { from = dialect.from, to = dialect.to } = input;
+  const weights = input.weights.map((column) =>
+    column === DEFAULT_WEIGHT ? (shareOf(input.weight) ?? dialect.weight) : shareOf(column),
+  );
+  const area = shareOf(input.area) ?? (input.from && input.to && input.weight ? undefined : dialect.area);
+
+  const unnamed = !from ? "from" : !to ? "to" : weights.includes(undefined) && "weight";
+  if (unnamed) {
+    finder.miss = () =>
+      new BlockwalkError(
+        "BAD_JOB",
+        `${field}.${unnamed} is required, as the file does not tell. Its columns are ${quoteList(names)}.`,
+      );
   }
-  const id = finder.texts(input.id, `${field}.id`);
-  if (input.role === "header") {
-    return { role: "header", id, levels: input.levels.map(({ columns }) => finder.texts(columns, "target.levels")) };
-  }
-  const variables = field.replace(/source$/, "variables");
-  return { role: "source", id, sums: input.sums.map((columns) => finder.numbers(columns, variables)) };
+  const known = weights.filter((share) => share !== undefined);
+  const slots: Slots = {
+    role: "crosswalk",
+    from: finder.texts(from ?? [], `${field}.from`),
+    to: finder.texts(to ?? [], `${field}.to`),
+    weights: known.map((share, index) =>
+      finder.share(share, input.weights[index] ? "a variable's weight" : `${field}.weight`),
+    ),
+    area: area && finder.share(area, `${field}.area`),
+    unlisted: names.includes(UNLISTED_COLUMN) ? finder.texts([UNLISTED_COLUMN], field)[0] : -1,
+    name: input.hasNames ? finder.texts([NAME_COLUMN], field)[0] : -1,
+    isGeocorr: dialect.isGeocorr ?? false,
+  };
+  const leadsTo = input.to ? undefined : dialect.years?.[1];
+  const isAstray = leadsTo !== undefined && toYear !== undefined && decadeOf(leadsTo) !== decadeOf(toYear);
+  return {
+    slots,
+    columns: {
+      dialect: dialect.name,
+      from: from?.join(" + ") ?? "",
+      to: to?.join(" + ") ?? "",
+      weights: known.map(describeShare),
+      area: area && describeShare(area),
+    },
+    warning: isAstray ? `it leads to the geography of ${leadsTo}, but the job wants that of ${toYear}` : undefined,
+  };
+}
+
+function decadeOf(year: number): number {
+  return year - (year % 10);
+}
+
+function describeShare({ column, whole, divisor }: Share): string {
+  return (whole ?? divisor) ? `${column} / ${whole ?? divisor}` : column;
 }
 
 class ColumnFinder {
@@ -57,7 +144,8 @@ class ColumnFinder {
   readonly numberFields = new Map<number, number>();
   readonly textFields = new Map<number, number>();
   found = 0;
-  problem?: BlockwalkError;
+  /** Most rows that are tried as the header are none, so their errors are worded only on request. */
+  miss?: () => BlockwalkError;
   private readonly fieldsByName = new Map<string, number[]>();
 
   constructor(
@@ -66,7 +154,7 @@ class ColumnFinder {
   ) {
     names.forEach((name, field) => {
       const key = fold(name);
-      this.fieldsByName.set(key, [...(this.fieldsByName.get(key) ?? []), field]);
+      if (!this.fieldsByName.get(key)?.push(field)) this.fieldsByName.set(key, [field]);
     });
   }
 
@@ -78,12 +166,24 @@ class ColumnFinder {
     return columns.map((column) => this.slotOf(column, namedBy, this.numberFields));
   }
 
+  share({ column, whole, divisor = 1, otherwise }: Share, namedBy: string): ShareSlots {
+    const slot = (name: string | undefined): number => (name === undefined ? -1 : this.numbers([name], namedBy)[0]);
+    return {
+      value: slot(column),
+      whole: slot(whole),
+      divisor,
+      when: slot(otherwise?.when),
+      otherValue: slot(otherwise?.column),
+      otherWhole: slot(otherwise?.whole),
+    };
+  }
+
   private slotOf(column: string, namedBy: string, slots: Map<number, number>): number {
     let fields = this.fieldsByName.get(fold(column)) ?? [];
     const exact = fields.filter((field) => this.names[field] === column);
     if (exact.length === 1) fields = exact;
     if (fields.length !== 1) {
-      this.problem ??= new BlockwalkError("UNKNOWN_COLUMN", this.describeMiss(column, namedBy, fields.length));
+      this.miss ??= () => new BlockwalkError("UNKNOWN_COLUMN", this.describeMiss(column, namedBy, fields.length));
       return -1;
     }
     this.found++;

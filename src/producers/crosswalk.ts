@@ -1,16 +1,17 @@
-import { AREA, FROM, LINE, linkLayout, TO, WEIGHT } from "../frames/layouts.js";
+import { AREA, FROM, LINE, linkLayout, TO, WEIGHTS } from "../frames/layouts.js";
 import { Rows } from "../frames/rows.js";
 import { BLANK, type Texts, UNKNOWN } from "../ids/key.js";
 import type { CrosswalkInput } from "../job/plan.js";
-import type { Slots } from "./columns.js";
+import type { ShareSlots, Slots } from "./columns.js";
 import { IdColumn } from "./id-column.js";
 import type { ChunkFacts, RowReader } from "./row-reader.js";
 import type { Scanner } from "./text/scanner.js";
 
 export class CrosswalkReader implements RowReader {
-  readonly rows = new Rows(linkLayout(0));
+  readonly rows: Rows;
   readonly shardColumn: number;
   readonly idColumns: IdColumn[];
+  private readonly nameColumn?: IdColumn;
 
   constructor(
     input: CrosswalkInput,
@@ -18,22 +19,24 @@ export class CrosswalkReader implements RowReader {
     private readonly scanner: Scanner,
     texts: Texts,
   ) {
-    this.shardColumn = input.meetsHeader ? TO : FROM;
+    this.rows = new Rows(linkLayout(slots.weights.length, Number(slots.name >= 0)));
+    this.shardColumn = input.shardsByTarget ? TO : FROM;
     this.idColumns = [
-      new IdColumn(scanner, slots.from, input.fromScheme, texts),
-      new IdColumn(scanner, slots.to, input.toScheme, texts),
+      new IdColumn(scanner, slots.from, input.fromScheme, texts, slots.isGeocorr),
+      new IdColumn(scanner, slots.to, input.toScheme, texts, slots.isGeocorr),
     ];
+    if (slots.name >= 0) this.nameColumn = new IdColumn(scanner, [slots.name], "text", texts);
   }
 
   read(lineBase: number, facts: ChunkFacts): void {
-    const { scanner, rows } = this;
-    const { weight, area, unlisted } = this.slots;
+    const { scanner, rows, nameColumn } = this;
+    const { weights, area, unlisted } = this.slots;
     const [fromColumn, toColumn] = this.idColumns;
     while (scanner.next()) {
       const from = fromColumn.read();
       const to = toColumn.read();
       if (from === BLANK) {
-        if (to !== BLANK || !Number.isNaN(scanner.numbers[weight])) facts.skippedRows++;
+        if (to !== BLANK || !Number.isNaN(scanner.numbers[weights[0].value])) facts.skippedRows++;
         continue;
       }
       scanner.requireNumbers();
@@ -43,12 +46,23 @@ export class CrosswalkReader implements RowReader {
       cells[at + FROM] = from;
       cells[at + LINE] = lineBase + scanner.line;
       cells[at + TO] = isUnlisted ? UNKNOWN : to;
-      cells[at + WEIGHT] = this.share(weight, "weight", to);
-      cells[at + AREA] = area < 0 ? 0 : this.share(area, "area share", to);
+      for (let weight = 0; weight < weights.length; weight++)
+        cells[at + WEIGHTS + weight] = this.share(weights[weight], "weight", to);
+      cells[at + AREA] = area ? this.share(area, "area share", to) : 0;
+      if (nameColumn) cells[at + WEIGHTS + weights.length] = nameColumn.read();
     }
   }
 
-  private share(slot: number, noun: string, to: number): number {
+  private share(slots: ShareSlots, noun: string, to: number): number {
+    if (slots.when < 0 && slots.divisor === 1) return this.number(slots.value, noun, to);
+    const isOther = slots.when >= 0 && this.number(slots.when, noun, to) === 0;
+    const value = this.number(isOther ? slots.otherValue : slots.value, noun, to);
+    const whole = isOther ? slots.otherWhole : slots.whole;
+    const divisor = whole < 0 ? slots.divisor : this.number(whole, noun, to);
+    return divisor === 0 ? 0 : value / divisor;
+  }
+
+  private number(slot: number, noun: string, to: number): number {
     const value = this.scanner.numbers[slot];
     if (value >= 0) return value;
     if (Number.isNaN(value) && to === BLANK) return 0;

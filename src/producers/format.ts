@@ -2,12 +2,17 @@
 import { isAscii } from "node:buffer";
 import { BlockwalkError } from "../errors.js";
 import type { Input } from "../job/plan.js";
+import { MOST_COLUMNS } from "../limits.js";
+import { amount } from "../words.js";
 import { type Binding, bindColumns } from "./columns.js";
-import { COMMA, LINE_FEED, POINT, SEMICOLON } from "./text/characters.js";
+import { impliedNames } from "./dialects.js";
+import type { Labels } from "./labels.js";
+import { LINE_FEED, SEMICOLON } from "./text/characters.js";
 import { type DelimitedFormat, DelimitedScanner } from "./text/delimited.js";
 import { type SplitRow, splitRows } from "./text/field.js";
 import { type FixedFormat, FixedScanner } from "./text/fixed.js";
-import type { Scanner, Selection } from "./text/scanner.js";
+import { notationShown, suggestsPointsForThousands } from "./text/notation.js";
+import type { Scanner } from "./text/scanner.js";
 
 export type Format = DelimitedFormat | FixedFormat;
 
@@ -19,75 +24,129 @@ export interface Reading {
   dataStart: number;
   firstLine: number;
   hasLabelRow: boolean;
+  labels: Labels;
+  warnings: string[];
 }
 
-const DELIMITERS = [",", "\t", "|", ";"];
-const KNOWN_LABEL = /^(GIS Join Match Code|Geography|Geographic Area Name)$|allocation factor$|!!/i;
+/** The first whole lines of a text, and what its container says of it. */
+export interface Head {
+  bytes: Buffer;
+  isDecoded: boolean;
+  /** For a spreadsheet, whose rows end at their last value. */
+  isRagged: boolean;
+}
+
+export const DELIMITERS = [",", "\t", "|", ";"];
+/** The header may stand under this many rows of titles and notes. */
+export const MOST_TITLE_ROWS = 30;
+const SAMPLE_ROWS = 300;
+const KNOWN_LABEL = /^(GIS Join Match Code|Geography|Geographic Area Name)$|alloc(ation)? factor$|!!/i;
 const CENSUS_ID = /^([GF]\d{2,}[A-Z]?|\d{3}\w{2,4}US\d*|\d{2,}[A-Z]?)$/;
 
 export function createScanner(format: Format): Scanner {
   return format.kind === "fixed" ? new FixedScanner(format) : new DelimitedScanner(format);
 }
 
-export function sniffFormat(input: Input, head: Buffer, isDecoded: boolean): Reading {
-  if (input.layout) return sniffFixed(input, input.layout, head, isDecoded);
-  const readings = (input.delimiter ? [input.delimiter] : DELIMITERS).flatMap((mark) => {
-    const delimiter = mark.charCodeAt(0);
-    const rows = splitRows(head, delimiter, 3);
-    return rows.length === 0 ? [] : [{ delimiter, rows, binding: bindColumns(input, rows[0].fields) }];
-  });
-  if (readings.length === 0) {
-    if (head.toString().trim() === "") throw new BlockwalkError("UNREADABLE_FILE", "the file is empty");
-    throw new BlockwalkError("MALFORMED_ROW", "the header row is blank or has a stray quote", { line: 1 });
-  }
-  const [{ delimiter, rows, binding }] = readings.sort(
-    (left, right) =>
-      right.binding.found - left.binding.found || right.rows[0].fields.length - left.rows[0].fields.length,
-  );
-  const hasLabelRow = rows.length > 1 && (input.labelRow ?? looksLikeLabels(rows, binding));
+export function sniffFormat(input: Input, head: Head): Reading {
+  if (input.layout) return sniffFixed(input, input.layout, head);
+  const { delimiter, rows, names, binding, isImplied } = findHeader(input, head.bytes);
+  const hasLabelRow =
+    !isImplied &&
+    rows.length > 1 &&
+    (input.labelRow ?? looksLikeLabels(rows, binding.textFields[0], binding.numberFields));
+  const data = rows.slice(isImplied ? 0 : hasLabelRow ? 2 : 1);
   const last = rows[hasLabelRow ? 1 : 0];
-  const selection = select(input, rows[0].fields, binding, delimiter === SEMICOLON);
-  const format: Format = { kind: "delimited", delimiter, ...selection };
+  const numbers = data
+    .flatMap(({ fields }) => binding.numberFields.map((field) => fields[field] ?? ""))
+    .filter((text) => !/^\d{0,3}$/.test(text));
+  const shown = input.decimal ?? notationShown(numbers);
+  const notation = shown ?? (delimiter === SEMICOLON ? "?" : ".");
+  const isDoubtful = input.role === "source" && !shown && notation === "." && suggestsPointsForThousands(numbers);
+  const doubt = `${numbers[0]} is read as a number with decimals. If its point marks thousands, say "decimal": ","; if not, "decimal": ".".`;
+  const { numberFields, textFields } = binding;
   return {
-    format,
+    format: {
+      kind: "delimited",
+      delimiter,
+      names,
+      numberFields,
+      textFields,
+      notation,
+      takesPlaceholders: input.role === "source",
+      isRagged: head.isRagged,
+    },
     binding,
     headerLine: rows[0].line + 1,
-    dataStart: last.end,
-    firstLine: last.endLine + 1,
+    dataStart: isImplied ? 0 : last.end,
+    firstLine: isImplied ? 1 : last.endLine + 1,
     hasLabelRow,
+    labels: hasLabelRow ? labelsOf(names, rows[1].fields) : new Map(),
+    warnings: isDoubtful ? [doubt] : [],
   };
 }
 
+export function labelsOf(names: string[], labels: string[]): Labels {
+  return new Map(names.map((name, field) => [name.toLowerCase(), labels[field] ?? ""]));
+}
+
+/** The first row that has all the job's columns, or else the one that comes nearest. `rows` start with it. */
+function findHeader(
+  input: Input,
+  head: Buffer,
+): { delimiter: number; rows: SplitRow[]; names: string[]; binding: Binding; isImplied: boolean } {
+  const splits = (input.delimiter ? [input.delimiter] : DELIMITERS)
+    .map((mark) => mark.charCodeAt(0))
+    .map((delimiter) => ({ delimiter, rows: splitRows(head, delimiter, SAMPLE_ROWS) }));
+  let best: ReturnType<typeof findHeader> | undefined;
+  for (let index = 0; index <= MOST_TITLE_ROWS && (!best || best.binding.problem); index++) {
+    for (const { delimiter, rows } of splits.filter((split) => index < split.rows.length)) {
+      const { fields, line } = rows[index];
+      if (fields.length > MOST_COLUMNS)
+        throw new BlockwalkError("MALFORMED_ROW", `the row has more than ${amount(MOST_COLUMNS)} columns`, {
+          line: line + 1,
+        });
+      const implied = index === 0 && input.role === "crosswalk" ? impliedNames(fields) : undefined;
+      const names = implied ?? fields;
+      const binding = bindColumns(input, names, rows[index + 1]?.fields);
+      const lead = best
+        ? Number(!binding.problem) - Number(!best.binding.problem) ||
+          binding.found - best.binding.found ||
+          names.length - best.names.length
+        : 1;
+      if (lead > 0) best = { delimiter, rows: rows.slice(index), names, binding, isImplied: implied !== undefined };
+    }
+  }
+  if (best) return best;
+  if (head.toString().trim() === "") throw new BlockwalkError("UNREADABLE_FILE", "the file is empty");
+  throw new BlockwalkError("MALFORMED_ROW", "the header row is blank or has a stray quote", { line: 1 });
+}
+
 /** A bad first row of data must stay an error, so text alone does not make a row of labels. */
-function looksLikeLabels([, second, third]: SplitRow[], { numberFields, textFields }: Binding): boolean {
+export function looksLikeLabels([, second, third]: SplitRow[], id: number, numberFields: number[]): boolean {
   const holdsData = (field: string): boolean => CENSUS_ID.test(field) || (field !== "" && !Number.isNaN(Number(field)));
   if (second.fields.some(holdsData)) return false;
   if (second.fields.some((field) => KNOWN_LABEL.test(field))) return true;
-  const [id] = textFields;
   const isAllWords = [id, ...numberFields].every((field) => /\p{L}/u.test(second.fields[field] ?? ""));
   return isAllWords && CENSUS_ID.test(third?.fields[id] ?? "");
 }
 
-function sniffFixed(input: Input, layout: NonNullable<Input["layout"]>, head: Buffer, isDecoded: boolean): Reading {
+function sniffFixed(input: Input, layout: NonNullable<Input["layout"]>, { bytes, isDecoded }: Head): Reading {
   const names = Object.keys(layout);
   const spans = Object.values(layout);
   const binding = bindColumns(input, names);
-  const lines = head.toString("latin1", 0, head.lastIndexOf(LINE_FEED) + 1).split(/\r?\n/, 100);
+  const lines = bytes.toString("latin1", 0, bytes.lastIndexOf(LINE_FEED) + 1).split(/\r?\n/, 100);
   const plainRow = lines.find((line) => line.trim() !== "" && isAscii(Buffer.from(line, "latin1")));
   const rowLength = plainRow?.length ?? spans.reduce((most, [, end]) => Math.max(most, end), 0);
-  const selection = select(input, names, binding, false);
-  const format: Format = { kind: "fixed", spans, countsCharacters: isDecoded, rowLength, ...selection };
-  return { format, binding, dataStart: 0, firstLine: 1, hasLabelRow: false };
-}
-
-function select(input: Input, names: string[], binding: Binding, mayGroupByPoint: boolean): Selection {
-  return {
+  const { numberFields, textFields } = binding;
+  const selection = {
     names,
-    numberFields: binding.numberFields,
-    textFields: binding.textFields,
-    decimalMark: input.decimal === "," ? COMMA : POINT,
-    doubtsPoints: mayGroupByPoint && input.decimal === undefined,
+    numberFields,
+    textFields,
+    notation: input.decimal ?? ".",
+    takesPlaceholders: input.role === "source",
   };
+  const format: Format = { kind: "fixed", spans, countsCharacters: isDecoded, rowLength, ...selection };
+  return { format, binding, dataStart: 0, firstLine: 1, hasLabelRow: false, labels: new Map(), warnings: [] };
 }
 
 /** Whether the text's first row has numbers where the format expects them. A fixed-width file has no other mark. */

@@ -7,11 +7,11 @@ import { IdColumn } from "./id-column.js";
 import type { ChunkFacts, RowReader } from "./row-reader.js";
 import type { Scanner } from "./text/scanner.js";
 
-/** Reads each target block's unit at every level that needs the header. */
+/** Reads each target block's units, and their names, for the levels that need the header. */
 export class HeaderReader implements RowReader {
   readonly rows: Rows;
   readonly shardColumn = ID;
-  /** The block's id, then one for each level. */
+  /** The block's id, then one for each field. */
   readonly idColumns: IdColumn[];
   private readonly noneCodes: Buffer[][];
 
@@ -21,9 +21,14 @@ export class HeaderReader implements RowReader {
     private readonly scanner: Scanner,
     texts: Texts,
   ) {
-    this.rows = new Rows(headerLayout(slots.levels.length));
-    this.idColumns = [slots.id, ...slots.levels].map((columns) => new IdColumn(scanner, columns, input.scheme, texts));
-    this.noneCodes = input.levels.map(({ none }) => none.map((code) => Buffer.from(code)));
+    this.rows = new Rows(headerLayout(slots.fields.length));
+    this.idColumns = [
+      new IdColumn(scanner, slots.id, input.scheme, texts),
+      ...slots.fields.map(
+        (columns, field) => new IdColumn(scanner, columns, input.fields[field].isName ? "text" : input.scheme, texts),
+      ),
+    ];
+    this.noneCodes = input.fields.map(({ none }) => none.map((code) => Buffer.from(code)));
   }
 
   read(lineBase: number, facts: ChunkFacts): void {
@@ -37,9 +42,9 @@ export class HeaderReader implements RowReader {
       const at = rows.add();
       rows.cells[at + ID] = key;
       rows.cells[at + LINE] = lineBase + scanner.line;
-      for (let level = 0; level < noneCodes.length; level++) {
-        const unit = idColumns[level + 1];
-        rows.cells[at + FIELDS + level] = this.isInNoUnit(unit.slots, noneCodes[level]) ? BLANK : unit.read();
+      for (let field = 0; field < noneCodes.length; field++) {
+        const unit = idColumns[field + 1];
+        rows.cells[at + FIELDS + field] = this.isInNoUnit(unit.slots, noneCodes[field]) ? BLANK : unit.read();
       }
     }
   }

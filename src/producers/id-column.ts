@@ -3,7 +3,7 @@ import { BLANK, type Texts } from "../ids/key.js";
 import { NOT_PACKED, packId, prefixLength } from "../ids/spelling.js";
 import { MOST_ID_BYTES } from "../limits.js";
 import { quote } from "../words.js";
-import { ZERO } from "./text/characters.js";
+import { POINT, ZERO } from "./text/characters.js";
 import type { Scanner } from "./text/scanner.js";
 
 const NO_BREAK_SPACES = /[\u00a0\u202f]/g;
@@ -21,6 +21,8 @@ export class IdColumn {
     readonly slots: number[],
     private readonly scheme: IdScheme,
     private readonly texts: Texts,
+    /** Geocorr writes a tract as 0201.00, and leaves an id's last part blank for "in none". */
+    private readonly isGeocorr = false,
   ) {
     this.widths = new Int32Array(slots.length);
   }
@@ -52,9 +54,10 @@ export class IdColumn {
       const start = textStarts[slots[part]];
       const end = textEnds[slots[part]];
       if (length + end - start > MOST_ID_BYTES) this.refuse(`is longer than ${MOST_ID_BYTES} bytes`);
+      if (this.isGeocorr && end === start && part === slots.length - 1) return 0;
       let isNumber = end > start;
       for (let at = start; at < end; at++) {
-        joined[length++] = bytes[at];
+        if (bytes[at] !== POINT || !this.isGeocorr) joined[length++] = bytes[at];
         isNumber &&= (bytes[at] ^ ZERO) <= 9;
       }
       if (isNumber) this.widths[part] |= 1 << Math.min(end - start, 30);

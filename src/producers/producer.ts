@@ -27,7 +27,15 @@ export class Producer {
 
   produce(chunk: Uint8Array, sequence: number): { batch: Batch; facts: ChunkFacts } {
     const { scanner, reader, texts } = this;
-    const facts: ChunkFacts = { lines: 0, rows: 0, skippedRows: 0, skippedValues: 0, declaredLevels: {}, widths: {} };
+    const facts: ChunkFacts = {
+      lines: 0,
+      rows: 0,
+      skippedRows: 0,
+      skippedValues: 0,
+      placeholders: 0,
+      declaredLevels: {},
+      widths: {},
+    };
     texts.clear();
     reader.rows.clear();
     scanner.start(chunk);

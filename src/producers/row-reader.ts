@@ -2,16 +2,17 @@ import type { Rows } from "../frames/rows.js";
 import type { Example } from "../frames/seal.js";
 import type { IdColumn } from "./id-column.js";
 
-/** What a chunk adds to its input's seal. Lines count from 0 within the chunk. */
+/** What a chunk adds to its input's seal. */
 export interface ChunkFacts {
   lines: number;
   rows: number;
   skippedRows: number;
   skippedValues: number;
+  placeholders: number;
   declaredLevels: Record<string, Example>;
   /** For each column that is joined to others, the widths at which it held a number, as bits. */
   widths: Record<string, number>;
-  firstNegative?: { column: string; line: number };
+  firstNegative?: { column: string; cell: number };
 }
 
 /** Turns the rows of one kind of input into rows of a frame. */

@@ -1,5 +1,6 @@
 import { BlockwalkError } from "../errors.js";
-import type { Seal } from "../frames/seal.js";
+import { placeOf, type Seal } from "../frames/seal.js";
+import type { OpenInput } from "./input.js";
 import type { ChunkFacts } from "./row-reader.js";
 import type { Table } from "./table.js";
 
@@ -10,41 +11,54 @@ const WIDTHS_OF_1990 = [(1 << 4) | (1 << 6), (1 << 3) | (1 << 4)];
 export class Sealer {
   private readonly seal: Seal;
   private readonly widths: Record<string, number> = {};
-  private nextLine: number;
+  private nextLine = 1;
   private hasNegative = false;
 
-  constructor(private readonly table: Table) {
-    const { file, hasLabelRow, binding, firstLine } = table;
-    const hasArea = binding.slots.role === "crosswalk" && binding.slots.area >= 0;
+  constructor(private readonly opened: OpenInput) {
+    const { name, tables } = opened;
     this.seal = {
-      file,
+      file: name,
+      tables: [],
       firstLines: [],
+      checksums: [],
       rows: 0,
       skippedRows: 0,
       skippedValues: 0,
-      hasLabelRow,
-      hasArea,
+      placeholders: 0,
+      hasLabelRow: tables.some(({ hasLabelRow }) => hasLabelRow),
+      columns: tables[0].binding.columns,
       declaredLevels: {},
-      warnings: [],
+      // The files of a list are alike, so each warning is given for the first that draws it.
+      warnings: [
+        ...new Map(
+          tables.toReversed().flatMap(({ file, warnings }) => warnings.map((text) => [text, `${file}: ${text}`])),
+        ).values(),
+      ],
     };
+  }
+
+  /** Starts on a table, and gives the number of its first chunk. */
+  begin({ file, firstLine }: Table): number {
+    const firstChunk = this.seal.firstLines.length;
+    this.seal.tables.push({ file, firstChunk });
     this.nextLine = firstLine;
+    return firstChunk;
   }
 
   add(facts: ChunkFacts): void {
-    const { seal, nextLine } = this;
-    seal.firstLines.push(nextLine);
+    const { seal } = this;
+    seal.firstLines.push(this.nextLine);
     seal.rows += facts.rows;
     seal.skippedRows += facts.skippedRows;
     seal.skippedValues += facts.skippedValues;
-    for (const [level, { id, line }] of Object.entries(facts.declaredLevels)) {
-      seal.declaredLevels[level] ??= { id, line: nextLine + line };
-    }
+    seal.placeholders += facts.placeholders;
+    for (const [level, example] of Object.entries(facts.declaredLevels)) seal.declaredLevels[level] ??= example;
     for (const [column, widths] of Object.entries(facts.widths)) this.widths[column] |= widths;
     if (facts.firstNegative && !this.hasNegative) {
-      const { column, line } = facts.firstNegative;
+      const { file, line } = placeOf(seal, facts.firstNegative.cell);
       this.hasNegative = true;
       seal.warnings.push(
-        `${seal.file}, line ${nextLine + line}: column ${column} is negative. ` +
+        `${file}, line ${line}: column ${facts.firstNegative.column} is negative. ` +
           "It is added as it stands, but bounds hold only for counts of 0 or more.",
       );
     }
@@ -53,15 +67,17 @@ export class Sealer {
 
   /** Gives the file and true line to an error from the chunk that comes next. */
   place(error: unknown): unknown {
-    if (!(error instanceof BlockwalkError) || error.file !== undefined || error.line === undefined) return error;
-    return new BlockwalkError(error.code, error.reason, { file: this.seal.file, line: this.nextLine + error.line });
+    if (!(error instanceof BlockwalkError) || error.file !== undefined) return error;
+    const line = error.line === undefined ? undefined : this.nextLine + error.line;
+    return new BlockwalkError(error.code, error.reason, { file: this.seal.tables.at(-1)?.file, line });
   }
 
   finish(): Seal {
     const { seal } = this;
-    const { input } = this.table;
+    const { input, tables } = this.opened;
     if (seal.rows === 0) {
-      const selected = input.role === "source" && seal.skippedRows > 0 && input.summaryLevel;
+      const selected =
+        input.role !== "crosswalk" && (seal.skippedRows > 0 || tables[0].member.selectsLevel) && input.summaryLevel;
       const reason = selected ? `no row is of the summary level "${selected}"` : "the file has no rows of data";
       throw new BlockwalkError("UNREADABLE_FILE", reason, { file: seal.file });
     }

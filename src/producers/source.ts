@@ -4,21 +4,17 @@ import { levelOfDigits } from "../ids/census.js";
 import { BLANK, digitCount, keyText, type Texts } from "../ids/key.js";
 import type { SourceInput } from "../job/plan.js";
 import type { Slots } from "./columns.js";
+import { Harmonizer } from "./harmonizer.js";
 import { IdColumn } from "./id-column.js";
 import type { ChunkFacts, RowReader } from "./row-reader.js";
 import type { Scanner } from "./text/scanner.js";
 
-/** The Census Bureau writes -222222222, -666666666, -999999999 and the like where it has no figure. */
-const PLACEHOLDER_UNIT = -111111111;
-
-/** Harmonizes source rows: each variable is the sum of its raw columns, or NaN if one of them is missing. */
+/** Reads each source block's id and measures. */
 export class SourceReader implements RowReader {
   readonly rows: Rows;
   readonly shardColumn = ID;
   readonly idColumns: IdColumn[];
-  /** The slots of all variables' columns, and where each variable's end. */
-  private readonly terms: Int32Array;
-  private readonly termEnds: Int32Array;
+  private readonly harmonizer: Harmonizer;
 
   constructor(
     private readonly input: SourceInput,
@@ -26,13 +22,9 @@ export class SourceReader implements RowReader {
     private readonly scanner: Scanner,
     private readonly texts: Texts,
   ) {
-    this.rows = new Rows(sourceLayout(slots.sums.length));
+    this.rows = new Rows(sourceLayout(slots.formulas.length));
     this.idColumns = [new IdColumn(scanner, slots.id, input.scheme, texts)];
-    this.terms = Int32Array.from(slots.sums.flat());
-    this.termEnds = new Int32Array(slots.sums.length);
-    slots.sums.forEach((sum, variable) => {
-      this.termEnds[variable] = (variable === 0 ? 0 : this.termEnds[variable - 1]) + sum.length;
-    });
+    this.harmonizer = new Harmonizer(input, slots.formulas, scanner);
   }
 
   read(lineBase: number, facts: ChunkFacts): void {
@@ -49,49 +41,13 @@ export class SourceReader implements RowReader {
         facts.skippedRows++;
         continue;
       }
-      if (declared) facts.declaredLevels[declared] ??= { id: keyText(key, this.texts), line: scanner.line };
+      if (declared) facts.declaredLevels[declared] ??= { id: keyText(key, this.texts), cell: lineBase + scanner.line };
       scanner.requireNumbers();
       const at = rows.add();
       rows.cells[at + ID] = key;
       rows.cells[at + LINE] = lineBase + scanner.line;
-      if (this.addUp(rows.cells, at + FIELDS)) continue;
-      this.settleUnusualValues(facts);
-      this.addUp(rows.cells, at + FIELDS);
+      this.harmonizer.fill(rows.cells, at + FIELDS, lineBase + scanner.line, facts);
     }
-  }
-
-  /** Gives false if a value is missing or negative. */
-  private addUp(cells: Float64Array, first: number): boolean {
-    const { terms, termEnds } = this;
-    const { numbers } = this.scanner;
-    let isUsual = true;
-    let term = 0;
-    for (let variable = 0; variable < termEnds.length; variable++) {
-      let sum = 0;
-      for (const end = termEnds[variable]; term < end; term++) {
-        const value = numbers[terms[term]];
-        if (!(value >= 0)) isUsual = false;
-        sum += value;
-      }
-      cells[first + variable] = sum;
-    }
-    return isUsual;
-  }
-
-  private settleUnusualValues(facts: ChunkFacts): void {
-    const { scanner } = this;
-    scanner.numbers.forEach((value, slot) => {
-      if (Number.isNaN(value) && this.input.skipMissing) {
-        scanner.numbers[slot] = 0;
-        facts.skippedValues++;
-      }
-      if (!(value < 0)) return;
-      if (value % PLACEHOLDER_UNIT === 0 && value / PLACEHOLDER_UNIT <= 9) {
-        const found = `column ${scanner.numberName(slot)} holds ${value}`;
-        throw scanner.error("NOT_A_NUMBER", `${found}, a Census placeholder. Leave a missing value blank.`);
-      }
-      facts.firstNegative ??= { column: scanner.numberName(slot), line: scanner.line };
-    });
   }
 
   /** An id that is one digit short may have lost a zero, which only its join can tell. */

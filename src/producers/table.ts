@@ -4,9 +4,12 @@ import type { Input } from "../job/plan.js";
 import { MOST_ROW_BYTES } from "../limits.js";
 import { quote, quoteList, suggest } from "../words.js";
 import { openText } from "./bytes/decode.js";
-import { listMembers, type Member } from "./bytes/file.js";
-import type { Slots } from "./columns.js";
-import { type Format, firstRowFits, type Reading, sniffFormat } from "./format.js";
+import type { Member } from "./bytes/file.js";
+import { namedColumns, type Slots } from "./columns.js";
+import type { FoundFile } from "./files.js";
+import { type Format, firstRowFits, type Head, type Reading, sniffFormat } from "./format.js";
+import { tablesIn } from "./formats/members.js";
+import { type Labels, readCodebook, whyNoCount } from "./labels.js";
 import { LINE_FEED } from "./text/characters.js";
 import { readChunk } from "./text/chunks.js";
 
@@ -33,31 +36,23 @@ export interface ChunkOptions {
   onRead?(bytes: number): void;
 }
 
-/** The tables' size on disk, which is what progress is measured against. */
-export function totalBytes(tables: Table[]): number {
-  return tables.reduce((sum, { member }) => sum + member.size, 0);
-}
-
 export function recipeOf({ input, format, binding }: Table): Recipe {
   return { input, format, slots: binding.slots };
 }
 
-/** Reads only the start of each file, so that a wrong name or column fails before any long work. */
-export async function openTables(inputs: Input[]): Promise<Map<string, Table>> {
-  const tables = new Map<string, Table>();
-  for (const input of inputs) tables.set(input.field, await openTable(input));
-  return tables;
-}
-
-async function openTable(input: Input): Promise<Table> {
-  const members = await listMembers(input.path).catch((error: unknown) => {
-    throw explain(error, "UNREADABLE_FILE", `cannot read ${input.field} (${input.path})`, input.file);
+export async function openTable(input: Input, found: FoundFile): Promise<Table> {
+  const wanted = {
+    columns: namedColumns(input),
+    summaryLevel: input.role === "crosswalk" ? undefined : input.summaryLevel,
+  };
+  const members = await tablesIn(found, wanted, input.encoding).catch((error: unknown) => {
+    throw explain(error, "UNREADABLE_FILE", `cannot read ${input.field} (${found.path})`, found.file);
   });
-  const candidates = input.member === undefined ? members : pickMembers(input, input.member, members);
+  const candidates = input.member === undefined ? members : pickMembers(input, found.file, members);
   const tables: Table[] = [];
   const failures: unknown[] = [];
   for (const member of candidates) {
-    await inspect(input, member, candidates.length > 1).then(
+    await inspect(input, memberTitle(found.file, member), member, candidates.length > 1).then(
       (table) => tables.push(table),
       (error: unknown) => failures.push(error),
     );
@@ -68,18 +63,18 @@ async function openTable(input: Input): Promise<Table> {
   if (fitting.length > 1) {
     const names = fitting.map((table) => table.member.name ?? "");
     const reason = `several files in the archive fit, so ${input.field}.member must name one: ${names.join(", ")}`;
-    throw new BlockwalkError("BAD_JOB", reason, { file: input.file });
+    throw new BlockwalkError("BAD_JOB", reason, { file: found.file });
   }
   const nearest = tables.sort((left, right) => right.binding.found - left.binding.found).at(0);
-  const problem = nearest?.binding.problem;
-  if (problem && (nearest.binding.found > 0 || candidates.length === 1)) {
+  const problem = nearest?.binding.problem?.();
+  if (nearest && problem && (nearest.binding.found > 0 || candidates.length === 1)) {
     throw new BlockwalkError(problem.code, problem.reason, { file: nearest.file, line: nearest.headerLine });
   }
   if (candidates.length === 1) throw failures[0];
   const listed = quoteList(members.map((member) => member.name ?? ""));
   const unread = failures.map((failure) => `\n  ${failure instanceof Error ? failure.message : failure}`).slice(0, 3);
   const reason = `no file in the archive has the columns of ${input.field}. It holds ${listed || "nothing"}.`;
-  throw new BlockwalkError("UNKNOWN_COLUMN", reason + unread.join(""), { file: input.file });
+  throw new BlockwalkError("UNKNOWN_COLUMN", reason + unread.join(""), { file: found.file });
 }
 
 /** Each chunk is the start of a buffer from `allocate`. An error's line counts from the end of the last chunk. */
@@ -108,42 +103,75 @@ export async function* readChunks(table: Table, { allocate, onRead }: ChunkOptio
   }
 }
 
-function pickMembers(input: Input, wanted: string, members: Member[]): Member[] {
+function pickMembers(input: Input, file: string, members: Member[]): Member[] {
+  const wanted = input.member ?? "";
   const names = members.flatMap((member) => member.name ?? []);
   const exact = members.filter(({ name }) => name === wanted);
   const picked = exact.length > 0 ? exact : members.filter(({ name }) => name?.endsWith(`/${wanted}`));
   if (picked.length > 0) return picked;
   const help =
-    names.length === 0 ? " It is not a zip archive." : suggest(wanted, names) || ` It holds ${quoteList(names)}.`;
+    names.length === 0 ? " It is no archive or workbook." : suggest(wanted, names) || ` It holds ${quoteList(names)}.`;
   const reason = `${input.field}.member names ${quote(wanted)}, which is not in the file.${help}`;
-  throw new BlockwalkError("BAD_JOB", reason, { file: input.file });
+  throw new BlockwalkError("BAD_JOB", reason, { file });
 }
 
-async function inspect(input: Input, member: Member, hasRivals: boolean): Promise<Table> {
-  const file = member.name === undefined ? input.file : `${input.file} (${member.name.split("/").at(-1)})`;
+export function memberTitle(file: string, { name }: Member): string {
+  return name === undefined ? file : `${file} (${name.split("/").at(-1)})`;
+}
+
+async function inspect(planned: Input, file: string, member: Member, hasRivals: boolean): Promise<Table> {
+  const input = adapt(planned, member);
   try {
-    const { head, isDecoded } = await readHead(member, input.encoding);
-    const reading = sniffFormat(input, head, isDecoded);
-    if (hasRivals && input.layout && !reading.binding.problem && !firstRowFits(reading.format, head)) {
+    const head = await readHead(member, input.encoding);
+    const reading = sniffFormat(input, head);
+    if (hasRivals && input.layout && !reading.binding.problem && !firstRowFits(reading.format, head.bytes)) {
       throw new BlockwalkError("MALFORMED_ROW", "the row does not fit the layout", { line: 1 });
     }
-    return { ...reading, input, member, file };
+    const labels = new Map([...reading.labels, ...(await readCodebook(member.codebook))]);
+    const warnings = [
+      ...reading.warnings,
+      ...(reading.binding.warning ? [reading.binding.warning] : []),
+      ...doubtCounts(input, labels),
+    ];
+    return { ...reading, labels, warnings, input, member, file };
   } catch (error) {
     const { code, reason, line, cause } = explain(error, "UNREADABLE_FILE", "cannot be read", file);
     throw new BlockwalkError(code, reason, { file, line, cause });
   }
 }
 
+/** A job's settings for text do not apply to what Blockwalk has converted, and a selected level needs no second look. */
+function adapt(input: Input, { isConverted, isRagged, selectsLevel }: Member): Input {
+  if (!isConverted) return input;
+  // A spreadsheet's cells of text may have any notation, and those of other formats are what a program wrote.
+  const text = { delimiter: ",", layout: undefined, decimal: input.decimal ?? (isRagged ? undefined : ("." as const)) };
+  return { ...input, ...text, ...(selectsLevel && { summaryLevel: undefined }) };
+}
+
+function doubtCounts(input: Input, labels: Labels): string[] {
+  const columns =
+    input.role === "source"
+      ? input.formulas.flatMap((formula) => (formula.kind === "sum" && formula.isCount ? formula.columns : []))
+      : [];
+  return [...new Set(columns)].flatMap((column) => {
+    const cause = whyNoCount(column, labels);
+    return cause
+      ? `column ${quote(column)} is added up as a count, but ${cause}. See the forms "mean", "median", "ratio" and "moe".`
+      : [];
+  });
+}
+
 /** The first few whole lines, or the whole text if it is short. */
-async function readHead(member: Member, encoding?: string): Promise<{ head: Buffer; isDecoded: boolean }> {
+export async function readHead(member: Member, encoding?: string): Promise<Head> {
+  const isRagged = member.isRagged ?? false;
   const { reader, isDecoded } = await openText(member, encoding);
   try {
     for (let size = HEAD_BYTES; ; size *= 4) {
       const head = await reader.peek(size);
-      if (head.length < size) return { head, isDecoded };
+      if (head.length < size) return { bytes: head, isDecoded, isRagged };
       const lines = head.subarray(0, head.lastIndexOf(LINE_FEED) + 1);
       const isEnough = size >= MOST_ROW_BYTES || lines.toString("latin1").split("\n", HEAD_LINES).length === HEAD_LINES;
-      if (isEnough && lines.length > 0) return { head: lines, isDecoded };
+      if (isEnough && lines.length > 0) return { bytes: lines, isDecoded, isRagged };
       if (isEnough) throw new BlockwalkError("MALFORMED_ROW", `the row is longer than ${size >> 20} MB`, { line: 1 });
     }
   } finally {

@@ -1,6 +1,6 @@
 /** The errors that no single shard can see. */
 import { BlockwalkError } from "../errors.js";
-import type { Seal } from "../frames/seal.js";
+import { otherPlace, placeOf, type Seal } from "../frames/seal.js";
 import { OTHER_DIGITS, type Shapes, type Tally } from "../frames/tally.js";
 import { SUMMARY_LEVELS } from "../ids/census.js";
 import { type SealedJoin, sealOf } from "../job/plan.js";
@@ -24,6 +24,11 @@ export function checkJoin(sealed: SealedJoin, tally: Tally): void {
     const { [OTHER_DIGITS]: _, ...shapes } = tally.targetShapes;
     refuseMixture(crosswalk, shapes, "the target ids mix summary levels", "Some may have lost a leading zero.");
   }
+  if (crosswalk && sealed.seals.crosswalk2 && tally.chainedRows === 0) {
+    const reason =
+      "none of its rows gets to the end of the chain. Each crosswalk's target ids must be the next one's source ids.";
+    throw new BlockwalkError("NO_COMMON_IDS", reason, { file: crosswalk.file });
+  }
   if (source && crosswalk && tally.notInCrosswalk.blocks === tally.sourceRows) {
     const reason =
       `no id is in common with the crosswalk ${crosswalk.file}. The source has ids like ${quote(tally.sourceId ?? "")}, ` +
@@ -33,11 +38,11 @@ export function checkJoin(sealed: SealedJoin, tally: Tally): void {
 }
 
 function refuseMixture(seal: Seal, shapes: Shapes, problem: string, advice: string): void {
-  const [first, second] = Object.entries(shapes).sort(([, left], [, right]) => left.line - right.line);
+  const [first, second] = Object.entries(shapes).sort(([, left], [, right]) => left.cell - right.cell);
   if (!second) return;
   const [one, other] = [first, second].map(([level, { id }]) => `${quote(id)} is ${describeLevel(level)}`);
-  const reason = `${problem}: ${other}, but on line ${first[1].line} ${one}. ${advice}`;
-  throw new BlockwalkError("MIXED_LEVELS", reason, { file: seal.file, line: second[1].line });
+  const reason = `${problem}: ${other}, but ${otherPlace(seal, first[1].cell, second[1].cell)} ${one}. ${advice}`;
+  throw new BlockwalkError("MIXED_LEVELS", reason, placeOf(seal, second[1].cell));
 }
 
 /** A ZIP code area has the digits of a county, but its prefix says that it is none. */
@@ -46,9 +51,9 @@ function refuseCuttingOtherLevels(sealed: SealedJoin): void {
   const cut = sealed.join.levels.find(({ kind }) => kind === "cut");
   const other = Object.entries(source.declaredLevels).find(([level]) => !isNamedLevel(level));
   if (!cut || !other) return;
-  const [level, { id, line }] = other;
+  const [level, { id, cell }] = other;
   const reason = `the level "${cut.name}" cannot be cut from ${quote(id)}, which is ${describeLevel(level)}`;
-  throw new BlockwalkError("BAD_ID", reason, { file: source.file, line });
+  throw new BlockwalkError("BAD_ID", reason, placeOf(source, cell));
 }
 
 function isNamedLevel(level: string): boolean {

@@ -1,3 +1,4 @@
+import { csvField } from "../words.js";
 import { MOST_NUMBER_BYTES, writeDecimal } from "./decimal.js";
 import type { FileWriter } from "./file-writer.js";
 import type { OutputFile } from "./report.js";
@@ -5,12 +6,8 @@ import type { OutputFormat, TableShape, TableWriter } from "./table-writer.js";
 
 export const csvFormat: OutputFormat = {
   fileNames: (table) => [`${table}.csv`],
-  open: (shape, create) => new CsvWriter(shape, create(`${shape.name}.csv`)),
+  open: async (shape, create) => new CsvWriter(shape, create(`${shape.name}.csv`)),
 };
-
-function csvField(text: string): string {
-  return /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
-}
 
 class CsvWriter implements TableWriter {
   private rows = 0;
@@ -19,13 +16,13 @@ class CsvWriter implements TableWriter {
     private readonly shape: TableShape,
     private readonly file: FileWriter,
   ) {
-    file.write(`${[...shape.idColumns, ...shape.columns.map(({ name }) => name)].map(csvField).join(",")}\n`);
+    file.write(`${[...shape.labels, ...shape.columns].map(({ name }) => csvField(name)).join(",")}\n`);
   }
 
-  writeRow(ids: string[], values: Float64Array): void {
+  writeRow(labels: string[], values: Float64Array): void {
     const { file } = this;
     const { columns, decimals } = this.shape;
-    file.write(ids.length === 1 ? csvField(ids[0]) : ids.map(csvField).join(","));
+    file.write(labels.length === 1 ? csvField(labels[0]) : labels.map(csvField).join(","));
     file.reserve(columns.length * MOST_NUMBER_BYTES + 1);
     const { buffer } = file;
     let at = file.length;

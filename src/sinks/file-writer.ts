@@ -30,6 +30,12 @@ export class FileWriter {
     this.length += this.buffer.write(text, this.length);
   }
 
+  writeBytes(bytes: Uint8Array): void {
+    this.reserve(bytes.length);
+    this.buffer.set(bytes, this.length);
+    this.length += bytes.length;
+  }
+
   finish(rows?: number): OutputFile {
     this.flush();
     if (this.descriptor !== undefined) fsyncSync(this.descriptor);

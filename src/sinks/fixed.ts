@@ -18,7 +18,7 @@ export interface FixedLayout {
 
 export const fixedFormat: OutputFormat = {
   fileNames: (table) => [`${table}.dat`, `${table}.layout.json`],
-  open: (shape, create) => {
+  open: async (shape, create) => {
     const [data, layout] = fixedFormat.fileNames(shape.name).map(create);
     return new FixedWriter(shape, data, layout);
   },
@@ -40,17 +40,26 @@ class FixedWriter implements TableWriter {
     const isWhole = shape.columns.every(({ kind }) => kind === "exact");
     this.fieldWidth = isWhole ? 9 : 11;
     this.decimals = isWhole ? 0 : FIXED_DECIMALS;
-    this.recordLength = shape.idWidth + shape.columns.length * this.fieldWidth;
+    this.recordLength = shape.labels.reduce((sum, { width }) => sum + width, shape.columns.length * this.fieldWidth);
   }
 
-  writeRow([id]: string[], values: Float64Array): void {
+  writeRow(labels: string[], values: Float64Array): void {
     const { file, digits, fieldWidth, recordLength } = this;
-    const { columns, idWidth } = this.shape;
-    if (/[\r\n]/.test(id)) throw this.misfit(`the id ${quote(id)} has a line break`);
+    const { columns } = this.shape;
+    const [id] = labels;
     file.reserve(recordLength + 1);
     const { buffer, length: start } = file;
-    buffer.fill(SPACE, start, start + recordLength).write(id, start);
-    for (let index = 0, end = start + idWidth + fieldWidth; index < columns.length; index++, end += fieldWidth) {
+    buffer.fill(SPACE, start, start + recordLength);
+    let end = start;
+    for (const [index, { name, width }] of this.shape.labels.entries()) {
+      const text = labels[index];
+      if (/[\r\n]/.test(text) || Buffer.byteLength(text) > width)
+        throw this.misfit(`the ${name} ${quote(text)} does not fit one line and ${width} bytes`);
+      buffer.write(text, end);
+      end += width;
+    }
+    for (let index = 0; index < columns.length; index++) {
+      end += fieldWidth;
       const value = values[index];
       if (Number.isNaN(value)) continue;
       const length = writeDecimal(digits, 0, value, this.decimals, false);
@@ -64,13 +73,14 @@ class FixedWriter implements TableWriter {
   }
 
   finish(): OutputFile[] {
-    const { idColumns, idWidth, columns } = this.shape;
+    const { labels, columns } = this.shape;
     const { fieldWidth, recordLength, decimals } = this;
-    const spans = columns.map(({ name }, index) => [
-      name,
-      [idWidth + index * fieldWidth, idWidth + (index + 1) * fieldWidth],
-    ]);
-    const layout = Object.fromEntries([[idColumns[0], [0, idWidth]], ...spans]);
+    const layout: FixedLayout["layout"] = {};
+    let end = 0;
+    for (const { name, width } of [...labels, ...columns.map((column) => ({ name: column.name, width: fieldWidth }))]) {
+      layout[name] = [end, end + width];
+      end += width;
+    }
     const content: FixedLayout = { version: 1, recordLength, impliedDecimals: decimals, layout };
     this.layoutFile.write(
       `${JSON.stringify(content, undefined, 2).replace(/\[\s+(\d+),\s+(\d+)\s+\]/g, "[$1, $2]")}\n`,

@@ -25,10 +25,12 @@ const LOSS_WORDS: Record<LossKind, [cause: string, effect: string]> = {
   weightOverOne: ["with weights that sum to more than 1", "counted in excess"],
 };
 
-export function lossesOf({ tally }: JoinResult): Losses {
+export function lossesOf({ join, tally }: JoinResult): Losses {
   const measure = ({ amounts, blocksWithData: blocks }: Account): Losses[LossKind] => {
     const shares = amounts.map((lost, index) =>
-      blocks > 0 && tally.input[index] ? Math.abs(lost / tally.input[index]) : 0,
+      blocks > 0 && join.measures[index].kind === "count" && tally.input[index]
+        ? Math.abs(lost / tally.input[index])
+        : 0,
     );
     return { blocks, share: Math.max(...shares) };
   };
@@ -41,8 +43,10 @@ export function describeLosses({ join, tally }: JoinResult): string[] {
     const { amounts, blocksWithData, sampleIds } = tally[kind];
     const [cause, effect] = LOSS_WORDS[kind];
     if (blocksWithData === 0) return [];
-    const affected = join.variables.flatMap((name, index) =>
-      amounts[index] === 0 ? [] : `${name} ${amount(Math.abs(amounts[index]))} of ${amount(tally.input[index])}`,
+    const affected = join.measures.flatMap(({ name, kind: measured }, index) =>
+      amounts[index] === 0 || measured !== "count"
+        ? []
+        : `${name} ${amount(Math.abs(amounts[index]))} of ${amount(tally.input[index])}`,
     );
     const more = affected.length > SHOWN_VARIABLES ? ` and ${affected.length - SHOWN_VARIABLES} more` : "";
     const blocks = `${counted(blocksWithData, "source block")} ${cause}, such as ${JSON.stringify(sampleIds[0])}`;
@@ -50,19 +54,44 @@ export function describeLosses({ join, tally }: JoinResult): string[] {
   });
 }
 
-export function describeMissing({ join, tally }: JoinResult): string[] {
-  const names = join.variables.filter((_, index) => tally.missingValues[index] > 0);
+export function refuseLosses(results: JoinResult[]): void {
+  const losses = [...new Set(results.flatMap(describeLosses))];
+  if (losses.length > 0)
+    throw new BlockwalkError("DATA_LOST", ["a strict run allows no loss, but:", ...losses].join("\n  "));
+}
+
+export function describeEmptyMedians({ join }: JoinResult, level: string, { emptiedUnits }: WrittenCounts): string[] {
+  return join.variables.flatMap(({ name, kind }, index) =>
+    kind === "median" && emptiedUnits[index] > 0
+      ? `${join.year}: ${name} is empty for ${counted(emptiedUnits[index], "unit")} of ${level}, where it falls in an open-ended bin or the bins are empty`
+      : [],
+  );
+}
+
+export function describeMissing({ join, seals, tally }: JoinResult): string[] {
+  const names = [
+    ...new Set(
+      join.measures.flatMap(({ name, kind }, index) =>
+        tally.missingValues[index] > 0 ? (kind === "part" ? name.replace(/_[a-z]+$/, "") : name) : [],
+      ),
+    ),
+  ];
+  const placeholders = seals.source?.placeholders
+    ? ` (the file has ${counted(seals.source.placeholders, "Census placeholder")})`
+    : "";
   if (names.length === 0) return [];
   const total = tally.missingValues.reduce((sum, count) => sum + count);
   const listed = names.slice(0, SHOWN_VARIABLES).join(", ") + (names.length > SHOWN_VARIABLES ? " and more" : "");
   return [
-    `${join.year}: ${counted(total, "missing value")} in ${listed}; cells are empty in the units that those blocks touch`,
+    `${join.year}: ${counted(total, "missing value")} in ${listed}${placeholders}; cells are empty in the units that those blocks touch`,
   ];
 }
 
 export function levelLedger({ join, tally }: JoinResult, level: number, written: WrittenCounts): LevelLedger {
   const { allocated, inNoUnit } = tally.levels[level];
-  const variables = join.variables.map((name, index): [string, VariableLedger] => {
+  const variables = join.variables.flatMap((variable, place): [string, VariableLedger][] => {
+    if (variable.kind !== "count") return [];
+    const { name, measure: index } = variable;
     const terms = {
       allocated: allocated[index],
       notInCrosswalk: tally.notInCrosswalk.amounts[index],
@@ -75,10 +104,10 @@ export function levelLedger({ join, tally }: JoinResult, level: number, written:
       input: tally.input[index],
       ...terms,
       missingValues: tally.missingValues[index],
-      emptiedUnits: written.emptiedUnits[index],
-      boundsMoved: written.boundsMoved[index],
+      emptiedUnits: written.emptiedUnits[place],
+      boundsMoved: written.boundsMoved[place],
     };
-    return [name, ledger];
+    return [[name, ledger]];
   });
   return {
     units: written.units,

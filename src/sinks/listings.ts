@@ -1,20 +1,19 @@
 /** The files between the single steps. Numbers are written in full, so that the next step loses nothing. */
-import { harmonizedLayout, rolledUpLayout } from "../frames/layouts.js";
-import { harmonizedTable, rolledUpTable, UNLISTED_COLUMN } from "../job/steps.js";
+import { harmonizedLayout, ROLLED_SHARES, rolledUpLayout } from "../frames/layouts.js";
+import { keyText } from "../ids/key.js";
+import { hasBounds } from "../job/plan.js";
+import { harmonizedTable, NAME_COLUMN, rolledUpTable, UNLISTED_COLUMN, weightColumns } from "../job/steps.js";
 import { mergeRuns } from "./merge.js";
 import type { OutputFile } from "./report.js";
 import { type JoinResult, runsOf } from "./results.js";
-import type { Column, TableShape, TableWriter } from "./table-writer.js";
+import type { Column, OpenTable } from "./table-writer.js";
 
-type Open = (shape: TableShape) => TableWriter;
-
-export async function writeHarmonized(result: JoinResult, open: Open): Promise<OutputFile[]> {
+export async function writeHarmonized(result: JoinResult, open: OpenTable): Promise<OutputFile[]> {
   const { join, tally } = result;
-  const columns = join.variables.map(exact);
-  const writer = open({
+  const columns = join.measures.map(({ name }) => exact(name));
+  const writer = await open({
     name: harmonizedTable(join),
-    idColumns: ["id"],
-    idWidth: tally.idWidths[0],
+    labels: [{ name: "id", width: tally.idWidths[0] }],
     columns,
     decimals: 0,
   });
@@ -24,15 +23,23 @@ export async function writeHarmonized(result: JoinResult, open: Open): Promise<O
   return writer.finish();
 }
 
-export async function writeRolledUp(result: JoinResult, table: number, open: Open): Promise<OutputFile[]> {
-  const { join, seals, tally } = result;
+export async function writeRolledUp(result: JoinResult, table: number, open: OpenTable): Promise<OutputFile[]> {
+  const { join, tally } = result;
   const level = join.levels[table];
-  const hasUnlisted = level.kind === "header" && tally.unlistedRows > 0;
-  const idColumns = hasUnlisted ? ["from", "to", UNLISTED_COLUMN] : ["from", "to"];
-  const columns = (seals.crosswalk?.hasArea ? ["weight", "area"] : ["weight"]).map(exact);
-  const writer = open({ name: rolledUpTable(join, level), idColumns, idWidth: 0, columns, decimals: 0 });
-  await mergeRuns(runsOf(result, table, rolledUpLayout()), (ids, _run, cells, offset) => {
-    writer.writeRow(ids.split("\0", idColumns.length), cells.subarray(offset + 3, offset + 5));
+  const ids = level.kind === "header" && tally.unlistedRows > 0 ? ["from", "to", UNLISTED_COLUMN] : ["from", "to"];
+  const labels = [...ids, ...(level.nameField === undefined ? [] : [NAME_COLUMN])].map((name) => ({ name, width: 0 }));
+  const weights = join.weights.length;
+  const columns = [...weightColumns(join), ...(hasBounds(result) ? ["area"] : [])].map(exact);
+  const writer = await open({ name: rolledUpTable(join, level), labels, columns, decimals: 0 });
+  const values = new Float64Array(weights + 1);
+  await mergeRuns(runsOf(result, table, rolledUpLayout(weights)), (joined, _run, cells, offset, texts) => {
+    const area = offset + ROLLED_SHARES;
+    values.set(cells.subarray(area + 1, area + 1 + weights));
+    values[weights] = cells[area];
+    writer.writeRow(
+      [...joined.split("\0", ids.length), keyText(cells[area - 1], texts)].slice(0, labels.length),
+      values,
+    );
   });
   return writer.finish();
 }

@@ -13,7 +13,7 @@ class Cursor {
   readonly rows: Rows;
   id = "";
   row = 0;
-  private readonly texts = new Texts();
+  readonly texts = new Texts();
   private readonly frames: AsyncIterator<Uint8Array>;
 
   constructor(
@@ -49,7 +49,7 @@ class Cursor {
 /** Visits all rows by id, and rows of one id in the order of their runs. Only one frame of each run is in memory. */
 export async function mergeRuns(
   runs: SortedRun[],
-  visit: (id: string, run: number, cells: Float64Array, offset: number) => void,
+  visit: (id: string, run: number, cells: Float64Array, offset: number, texts: Texts) => void,
 ): Promise<void> {
   const heap: Cursor[] = [];
   for (const [rank, run] of runs.entries()) {
@@ -59,7 +59,7 @@ export async function mergeRuns(
   heap.sort((left, right) => (left.precedes(right) ? -1 : 1));
   while (heap.length > 0) {
     const first = heap[0];
-    visit(first.id, first.rank, first.rows.cells, first.row * first.rows.width);
+    visit(first.id, first.rank, first.rows.cells, first.row * first.rows.width, first.texts);
     if (!first.advance() && !(await first.load())) {
       heap[0] = heap[heap.length - 1];
       heap.pop();

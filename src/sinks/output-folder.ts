@@ -127,7 +127,8 @@ function moveIntoPlace(stage: string, inputPaths: string[] = []): void {
     for (const { name, sha256 } of listedFiles(report) ?? []) {
       // A leftover would pass for part of the new results. One that the user has changed is the user's.
       const path = join(folder, name);
-      if (!current.has(name) && !inputPaths.includes(path) && checksum(path) === sha256) rmSync(path);
+      if (!current.has(name) && !inputPaths.includes(path) && (!sha256 || checksum(path) === sha256))
+        rmSync(path, { force: true });
     }
     renameSync(join(stage, ready), report);
   }

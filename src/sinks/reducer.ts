@@ -1,29 +1,28 @@
 import { BlockwalkError } from "../errors.js";
-import type { Join, Role } from "../job/plan.js";
+import type { Join } from "../job/plan.js";
 import { harmonizedTable, rolledUpTable } from "../job/steps.js";
-import { counted } from "../words.js";
+import { firstRepeat, quote } from "../words.js";
+import { CODEBOOK, describeMethod } from "./codebook.js";
 import { csvFormat } from "./csv.js";
+import { describeInputs, describeRelease, describeWarnings } from "./describe.js";
 import { fixedFormat } from "./fixed.js";
-import { describeLosses, describeMissing, levelLedger } from "./ledger.js";
+import { describeEmptyMedians, levelLedger, refuseLosses } from "./ledger.js";
 import { writeHarmonized, writeRolledUp } from "./listings.js";
 import { OutputFolder } from "./output-folder.js";
-import {
-  GENERATOR,
-  type InputReport,
-  type OutputFile,
-  REPORT_VERSION,
-  type ReleaseReport,
-  type Report,
-} from "./report.js";
+import { parquetFormat } from "./parquet.js";
+import { GENERATOR, type OutputFile, REPORT_VERSION, type ReleaseReport, type Report } from "./report.js";
 import type { JoinResult } from "./results.js";
-import { layOutSeries, SeriesPart, writeSeries } from "./series.js";
-import type { OutputFormat, TableShape, TableWriter } from "./table-writer.js";
+import { layOutSeries, SeriesPart, type SeriesSettings, writeSeries } from "./series.js";
+import type { OpenTable, OutputFormat } from "./table-writer.js";
+import { openLaidOut, seriesTable, type TimeLayout } from "./time-layouts.js";
 
-const FORMATS = { csv: csvFormat, fixed: fixedFormat };
+const FORMATS = { csv: csvFormat, fixed: fixedFormat, parquet: parquetFormat };
 
-export interface OutputSettings {
+export interface OutputSettings extends SeriesSettings {
+  out: string;
   format: keyof typeof FORMATS;
-  decimals: number;
+  layout: TimeLayout;
+  codebook: boolean;
   strict: boolean;
 }
 
@@ -32,18 +31,24 @@ export class Reducer {
   private readonly folder: OutputFolder;
   private readonly format: OutputFormat;
 
-  /** Fails at once if the results could not be written to `out`. */
+  /** Fails at once if the results could not be written. */
   constructor(
     joins: Join[],
-    out: string,
     private readonly settings: OutputSettings,
     inputPaths?: string[],
   ) {
     this.format = FORMATS[settings.format];
-    const names = [...new Set(joins.flatMap(tableNames))].flatMap((table) => this.format.fileNames(table));
+    const names = [...new Set(joins.flatMap((join) => tableNames(join, settings.layout)))].flatMap((table) =>
+      this.format.fileNames(table),
+    );
     const [{ inputs, levels }] = joins;
     const reportName = !inputs.source ? "rollup.json" : levels.length === 0 ? "harmonize.json" : "report.json";
-    this.folder = new OutputFolder(out, reportName, names, inputPaths);
+    this.folder = new OutputFolder(
+      settings.out,
+      reportName,
+      settings.codebook ? [...names, CODEBOOK] : names,
+      inputPaths,
+    );
   }
 
   /** `beforeCommit` is the last chance to stop: if it throws, the folder stays as it was. */
@@ -51,20 +56,24 @@ export class Reducer {
     results: JoinResult[],
     targetYear: number,
     beforeCommit: () => Promise<void>,
-    warnings: string[] = [],
+    earlierWarnings: string[] = [],
   ): Promise<Report> {
-    const losses = [...new Set(results.flatMap(describeLosses))];
-    if (this.settings.strict && losses.length > 0) {
-      throw new BlockwalkError("DATA_LOST", ["a strict run allows no loss, but:", ...losses].join("\n  "));
-    }
+    if (this.settings.strict) refuseLosses(results);
+    const warnings = [...earlierWarnings, ...describeWarnings(results)];
     const releases = new Map(results.map((result) => [result.join.release, describeRelease(result)]));
     try {
-      const files = [...(await this.writeListings(results)), ...(await this.writeLevels(results, releases))];
+      const files = [...(await this.writeListings(results)), ...(await this.writeLevels(results, releases, warnings))];
+      if (this.settings.codebook) {
+        const codebook = this.folder.create(CODEBOOK);
+        codebook.write(describeMethod(results, targetYear, files, warnings, this.settings));
+        // Its own checksum would make the report depend on the inputs' bytes, and so on the order of their rows.
+        files.push({ name: codebook.finish().name });
+      }
       const report: Report = {
         generator: GENERATOR,
         version: REPORT_VERSION,
         targetYear,
-        warnings: [...new Set([...warnings, ...losses, ...results.flatMap(otherWarnings)])],
+        warnings,
         inputs: describeInputs(results),
         releases: [...releases.values()],
         files,
@@ -78,89 +87,62 @@ export class Reducer {
     }
   }
 
-  private readonly open = (shape: TableShape): TableWriter =>
-    this.format.open(shape, (name) => this.folder.create(name));
+  private readonly open: OpenTable = (shape) => {
+    const repeated = firstRepeat(
+      [...shape.labels, ...shape.columns].map(({ name }) => name),
+      false,
+    );
+    if (repeated)
+      throw new BlockwalkError(
+        "BAD_JOB",
+        `the table ${shape.name} would have two columns called ${quote(repeated)}. Rename a variable.`,
+      );
+    return this.format.open(shape, (name) => this.folder.create(name));
+  };
 
   private async writeListings(results: JoinResult[]): Promise<OutputFile[]> {
     const files: OutputFile[] = [];
     for (const result of results) {
       const { inputs, levels } = result.join;
       if (levels.length === 0) files.push(...(await writeHarmonized(result, this.open)));
-      for (let table = 0; !inputs.source && table < levels.length; table++) {
+      for (let table = 0; !inputs.source && table < levels.length; table++)
         files.push(...(await writeRolledUp(result, table, this.open)));
-      }
     }
     return files;
   }
 
-  private async writeLevels(results: JoinResult[], releases: Map<string, ReleaseReport>): Promise<OutputFile[]> {
+  /** Adds to the releases' ledgers and to the warnings. */
+  private async writeLevels(
+    results: JoinResult[],
+    releases: Map<string, ReleaseReport>,
+    warnings: string[],
+  ): Promise<OutputFile[]> {
+    const { settings } = this;
     const partsByLevel = new Map<string, SeriesPart[]>();
     for (const result of results.filter(({ join }) => join.inputs.source)) {
       result.join.levels.forEach(({ name }, level) => {
-        partsByLevel.set(name, [...(partsByLevel.get(name) ?? []), new SeriesPart(result, level)]);
+        partsByLevel.set(name, [...(partsByLevel.get(name) ?? []), new SeriesPart(result, level, settings)]);
       });
     }
     const files: OutputFile[] = [];
     for (const [name, parts] of partsByLevel) {
-      const shape = layOutSeries(name, parts, this.settings.decimals);
-      const writer = this.open(shape);
-      await writeSeries(parts, shape, writer);
+      const shape = layOutSeries(name, parts, settings);
+      const writer = await openLaidOut(shape, settings.layout, this.open);
+      await writeSeries(parts, shape, writer, settings);
       files.push(...writer.finish());
       for (const { result, level, counts } of parts) {
         const release = releases.get(result.join.release) as ReleaseReport;
         release.levels[name] = levelLedger(result, level, counts);
+        warnings.push(...describeEmptyMedians(result, name, counts));
       }
     }
     return files;
   }
 }
 
-function tableNames(join: Join): string[] {
+function tableNames(join: Join, layout: TimeLayout): string[] {
   if (join.levels.length === 0) return [harmonizedTable(join)];
-  return join.levels.map((level) => (join.inputs.source ? level.name : rolledUpTable(join, level)));
-}
-
-function describeRelease({ join, tally }: JoinResult): ReleaseReport {
-  return {
-    year: join.year,
-    sourceRows: tally.sourceRows,
-    restoredIds: tally.restoredIds,
-    missing: join.skipMissing ? "skip" : "empty",
-    absent: join.absentIsZero ? "zero" : "empty",
-    rescaled: join.rescale,
-    levels: {},
-  };
-}
-
-function describeInputs(results: JoinResult[]): InputReport[] {
-  const inputs = new Map<string, InputReport>();
-  for (const { join, seals, tally } of results) {
-    for (const role of ["header", "source", "crosswalk"] satisfies Role[]) {
-      const seal = seals[role];
-      if (!seal) continue;
-      const unselected = role === "source" ? tally.unselectedRows : 0;
-      const { file, rows, skippedRows, skippedValues, hasLabelRow } = seal;
-      // Releases share their header, and the levels of a single step share their source.
-      inputs.set([role, role === "header" ? rows : join.release, file].join(), {
-        role,
-        year: role === "header" ? undefined : join.year,
-        file,
-        rows: rows - unselected,
-        skippedRows: skippedRows + unselected,
-        skippedValues,
-        hasLabelRow,
-      });
-    }
-  }
-  return [...inputs.values()];
-}
-
-function otherWarnings(result: JoinResult): string[] {
-  const { join, seals, tally } = result;
-  const warnings = [...describeMissing(result), ...Object.values(seals).flatMap((seal) => seal?.warnings ?? [])];
-  if (tally.unlistedRows > 0) {
-    const rows = counted(tally.unlistedRows, "crosswalk row");
-    warnings.push(`${join.year}: the header lacks the target of ${rows}; data that reaches one will be an error`);
-  }
-  return warnings;
+  return join.levels.map((level) =>
+    join.inputs.source ? seriesTable(level.name, join.year, layout) : rolledUpTable(join, level),
+  );
 }

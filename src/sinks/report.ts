@@ -6,7 +6,8 @@ export const REPORT_VERSION = 1;
 export interface OutputFile {
   name: string;
   rows?: number;
-  sha256: string;
+  /** The codebook has none. */
+  sha256?: string;
 }
 
 export interface InputReport {
@@ -18,7 +19,11 @@ export interface InputReport {
   skippedRows: number;
   /** Missing values that were counted as 0 because the job says so. */
   skippedValues: number;
+  /** Census placeholders that were read as missing. */
+  placeholders: number;
   hasLabelRow: boolean;
+  /** The columns of a crosswalk that were used. */
+  columns?: { dialect?: string; from: string; to: string; weights: string[]; area?: string };
 }
 
 /** `input` is the sum of the five terms after it. */
@@ -53,6 +58,8 @@ export interface ReleaseReport {
   sourceRows: number;
   /** Rows whose id had a lost leading zero restored. */
   restoredIds: number;
+  /** Crosswalk rows that counted once because several files have them. */
+  repeatedRows: number;
   missing: "empty" | "skip";
   absent: "empty" | "zero";
   rescaled: boolean;

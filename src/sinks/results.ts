@@ -1,5 +1,5 @@
 import type { Layout } from "../frames/layouts.js";
-import { type Account, SAMPLE_SIZE, type Shapes, type Tally } from "../frames/tally.js";
+import { type Account, addLinkFacts, SAMPLE_SIZE, type Shapes, type Tally } from "../frames/tally.js";
 import type { SealedJoin } from "../job/plan.js";
 import type { SortedRun } from "./merge.js";
 
@@ -20,7 +20,7 @@ export function addTally(total: Tally | undefined, shard: Tally): Tally {
   if (!total) return shard;
   total.sourceRows += shard.sourceRows;
   total.unselectedRows += shard.unselectedRows;
-  total.restoredIds += shard.restoredIds;
+  addLinkFacts(total, shard);
   total.unlistedRows += shard.unlistedRows;
   total.magnitude += shard.magnitude;
   addEach(total.input, shard.input);
@@ -53,6 +53,6 @@ function addAccount(total: Account, shard: Account): void {
 
 function addShapes(total: Shapes, shard: Shapes): void {
   for (const [shape, example] of Object.entries(shard)) {
-    if (!(shape in total) || example.line < total[shape].line) total[shape] = example;
+    if (!(shape in total) || example.cell < total[shape].cell) total[shape] = example;
   }
 }

@@ -1,99 +1,160 @@
 /** The time series of one level: adds the shards' partial sums unit by unit, with the years side by side. */
-import { sumsLayout } from "../frames/layouts.js";
+import { NAME, SUMS, sumsLayout } from "../frames/layouts.js";
 import { zeros } from "../frames/tally.js";
+import { toGisjoin } from "../ids/census.js";
+import { keyText } from "../ids/key.js";
+import { hasBounds } from "../job/plan.js";
 import { roundTo } from "./decimal.js";
+import { columnsOf, derive, Sums, writeCount } from "./figures.js";
 import type { WrittenCounts } from "./ledger.js";
 import { mergeRuns } from "./merge.js";
 import { type JoinResult, runsOf } from "./results.js";
 import type { Column, TableShape, TableWriter } from "./table-writer.js";
+import { Rounder } from "./whole-numbers.js";
+
+/** The width of a name in the Census Bureau's own fixed-width files. */
+const NAME_WIDTH = 90;
+const GISJOIN_EXTRA = 3;
+
+export interface SeriesSettings {
+  decimals: number;
+  integers: boolean;
+  ids: "geoid" | "gisjoin";
+}
 
 /** One release's part in a level's table. */
 export class SeriesPart {
   readonly counts: WrittenCounts;
-  /** Where each variable's estimate goes in a row. Its bounds follow it. */
+  /** Where each variable's first column is in a row. */
   readonly positions: number[] = [];
   readonly hasBounds: boolean;
-  private readonly sums: Float64Array;
+  private readonly sums: Sums;
+  private readonly rounders: (Rounder | undefined)[];
   private isTouched = false;
 
   constructor(
     readonly result: JoinResult,
     readonly level: number,
+    private readonly settings: SeriesSettings,
   ) {
-    const variables = result.join.variables.length;
-    this.counts = { units: 0, emptiedUnits: zeros(variables), boundsMoved: zeros(variables) };
-    this.hasBounds = result.seals.crosswalk?.hasArea ?? true;
-    this.sums = new Float64Array(3 * variables);
+    const { variables, measures } = result.join;
+    this.counts = { units: 0, emptiedUnits: zeros(variables.length), boundsMoved: zeros(variables.length) };
+    this.hasBounds = hasBounds(result);
+    this.sums = new Sums(measures.length);
+    this.rounders = variables.map(({ kind }) => (settings.integers && kind === "count" ? new Rounder() : undefined));
   }
 
   add(cells: Float64Array, first: number): void {
-    const { sums } = this;
+    const sums = this.sums.cells;
     for (let index = 0; index < sums.length; index++) sums[index] += cells[first + index];
     this.isTouched = true;
   }
 
+  /** Shows the finished unit to the rounders. */
+  survey(): void {
+    this.result.join.variables.forEach((variable, index) => {
+      const estimate = variable.kind === "count" && this.isTouched ? this.sums.estimate(variable.measure) : Number.NaN;
+      if (!Number.isNaN(estimate)) this.rounders[index]?.note(estimate);
+    });
+    this.reset();
+  }
+
   /** Moves the finished unit's figures into a row of empty cells. */
-  flush(row: Float64Array, decimals: number): void {
+  flush(row: Float64Array): void {
     if (!this.isTouched) return;
-    const { sums, positions, counts } = this;
-    const variables = positions.length;
-    for (let variable = 0; variable < variables; variable++) {
-      if (Number.isNaN(sums[2 * variables + variable])) {
-        counts.emptiedUnits[variable]++;
-        continue;
+    const { sums, positions, counts, hasBounds } = this;
+    const { decimals } = this.settings;
+    const { variables } = this.result.join;
+    for (let index = 0; index < variables.length; index++) {
+      const variable = variables[index];
+      const at = positions[index];
+      if (variable.kind !== "count") {
+        derive(variable, sums, hasBounds).forEach((figure, column) => {
+          if (Number.isFinite(figure)) row[at + column] = roundTo(figure, decimals);
+        });
+      } else if (!Number.isNaN(sums.estimate(variable.measure))) {
+        const exact = sums.estimate(variable.measure);
+        const estimate = this.rounders[index]?.round(exact) ?? roundTo(exact, decimals);
+        counts.boundsMoved[index] += writeCount(row, at, variable, estimate, sums, hasBounds, decimals);
       }
-      const estimate = roundTo(sums[variable], decimals);
-      row[positions[variable]] = estimate;
-      if (!this.hasBounds) continue;
-      const lower = roundTo(sums[variables + variable], decimals);
-      const upper = roundTo(sums[2 * variables + variable], decimals);
-      row[positions[variable] + 1] = estimate < lower ? Math.floor(estimate) : lower;
-      row[positions[variable] + 2] = estimate > upper ? Math.ceil(estimate) : upper;
-      counts.boundsMoved[variable] += Number(estimate < lower) + Number(estimate > upper);
+      if (Number.isNaN(row[at])) counts.emptiedUnits[index]++;
     }
     counts.units++;
-    sums.fill(0);
+    this.reset();
+  }
+
+  private reset(): void {
+    this.sums.cells.fill(0);
     this.isTouched = false;
   }
 }
 
 /** Places the parts' columns: variables in the order in which the years first name them, each with its years. */
-export function layOutSeries(name: string, parts: SeriesPart[], decimals: number): TableShape {
+export function layOutSeries(
+  name: string,
+  parts: SeriesPart[],
+  { decimals, integers, ids }: SeriesSettings,
+): TableShape {
   const holders = new Map<string, [SeriesPart, number][]>();
   for (const part of parts) {
     part.result.join.variables.forEach((variable, index) => {
-      holders.set(variable, [...(holders.get(variable) ?? []), [part, index]]);
+      holders.set(variable.name, [...(holders.get(variable.name) ?? []), [part, index]]);
     });
   }
   const columns: Column[] = [];
-  for (const [variable, years] of holders) {
-    for (const [part, index] of years) {
-      const stem = `${variable}_${part.result.join.year}`;
-      part.positions[index] = columns.length;
-      columns.push({ name: stem, kind: "estimate" });
-      if (part.hasBounds)
-        columns.push({ name: `${stem}_lower`, kind: "bound" }, { name: `${stem}_upper`, kind: "bound" });
+  for (const [part, index] of [...holders.values()].flat()) {
+    const { variables, year } = part.result.join;
+    const variable = variables[index].name;
+    part.positions[index] = columns.length;
+    for (const { suffix, kind } of columnsOf(variables[index], part.hasBounds, integers)) {
+      columns.push({ name: `${variable}_${year}${suffix}`, kind, variable, suffix, year });
     }
   }
-  const idWidth = Math.max(1, ...parts.map(({ result, level }) => result.tally.idWidths[level]));
-  return { name, idColumns: ["id"], idWidth, columns, decimals };
+  const width =
+    Math.max(1, ...parts.map(({ result, level }) => result.tally.idWidths[level])) +
+    (ids === "gisjoin" ? GISJOIN_EXTRA : 0);
+  const hasNames = parts.some(({ result, level }) => result.join.levels[level].nameField !== undefined);
+  return {
+    name,
+    labels: [{ name: "id", width }, ...(hasNames ? [{ name: "name", width: NAME_WIDTH }] : [])],
+    columns,
+    decimals,
+  };
 }
 
-export async function writeSeries(parts: SeriesPart[], shape: TableShape, writer: TableWriter): Promise<void> {
-  const runs = parts.map(({ result, level }) => runsOf(result, level, sumsLayout(result.join.variables.length)));
-  const partOfRun = runs.flatMap((shards, index) => shards.map(() => parts[index]));
+export async function writeSeries(
+  parts: SeriesPart[],
+  shape: TableShape,
+  writer: TableWriter,
+  settings: SeriesSettings,
+): Promise<void> {
+  if (settings.integers) {
+    await visitUnits(parts, () => {
+      for (const part of parts) part.survey();
+    });
+  }
+  const [{ result, level }] = parts;
   const row = new Float64Array(shape.columns.length);
-  let current: string | undefined;
-  const finishUnit = (): void => {
-    if (current === undefined) return;
+  await visitUnits(parts, (id, name) => {
     row.fill(Number.NaN);
-    for (const part of parts) part.flush(row, shape.decimals);
-    writer.writeRow([current], row);
-  };
-  await mergeRuns(runs.flat(), (id, run, cells, offset) => {
-    if (id !== current) finishUnit();
-    current = id;
-    partOfRun[run].add(cells, offset + 1);
+    for (const part of parts) part.flush(row);
+    const written =
+      settings.ids === "gisjoin" ? toGisjoin(id, result.join.targetScheme, result.join.levels[level]) : id;
+    writer.writeRow(shape.labels.length > 1 ? [written, name] : [written], row);
   });
-  finishUnit();
+}
+
+/** Calls `finish` for each unit in order, when the parts hold its sums. */
+async function visitUnits(parts: SeriesPart[], finish: (id: string, name: string) => void): Promise<void> {
+  const runs = parts.map(({ result, level }) => runsOf(result, level, sumsLayout(result.join.measures.length)));
+  const partOfRun = runs.flatMap((shards, index) => shards.map(() => parts[index]));
+  let current: string | undefined;
+  let name = "";
+  await mergeRuns(runs.flat(), (id, run, cells, offset, texts) => {
+    if (id !== current && current !== undefined) finish(current, name);
+    name = (id === current && name) || keyText(cells[offset + NAME], texts);
+    current = id;
+    partOfRun[run].add(cells, offset + SUMS);
+  });
+  if (current !== undefined) finish(current, name);
 }

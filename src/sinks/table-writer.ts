@@ -5,25 +5,30 @@ export interface Column {
   name: string;
   /** Estimates and bounds arrive rounded, and a whole bound is written without decimals. Exact values are not rounded. */
   kind: "estimate" | "bound" | "exact";
+  /** In a time series, the parts of its name. */
+  variable?: string;
+  year?: number;
+  suffix?: string;
 }
 
 export interface TableShape {
   /** The file's name without its ending. */
   name: string;
-  idColumns: string[];
-  /** The longest id in bytes. */
-  idWidth: number;
+  /** The columns of text that open a row, each with its most bytes. */
+  labels: { name: string; width: number }[];
   columns: Column[];
   decimals: number;
 }
 
 export interface TableWriter {
   /** NaN is an empty cell. */
-  writeRow(ids: string[], values: Float64Array): void;
+  writeRow(labels: string[], values: Float64Array): void;
   finish(): OutputFile[];
 }
 
+export type OpenTable = (shape: TableShape) => Promise<TableWriter>;
+
 export interface OutputFormat {
   fileNames(table: string): string[];
-  open(shape: TableShape, create: (name: string) => FileWriter): TableWriter;
+  open(shape: TableShape, create: (name: string) => FileWriter): Promise<TableWriter>;
 }

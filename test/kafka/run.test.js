@@ -7,8 +7,9 @@ import { run, status } from "../../dist/index.js";
 import { describeWithKafka, freePort, until, useBroker } from "../support/broker.js";
 import { embeddedBytes, launch } from "../support/cluster.js";
 import { smallNation } from "../support/nation.js";
+import { range } from "../support/random.js";
 import { CONNECTICUT, describeWithData, WYOMING } from "../support/real-data.js";
-import { blockwalk, failureOf, readFolder, simpleFiles, workspace } from "../support/workspace.js";
+import { blockwalk, failureOf, readFolder, simpleFiles, simpleJob, workspace } from "../support/workspace.js";
 import { makeWorld } from "../support/world.js";
 
 describeWithKafka("run --brokers", () => {
@@ -56,6 +57,57 @@ describeWithKafka("run --brokers", () => {
       expect(readFolder(out)).toEqual(await embeddedBytes(job, { decimals: 12 }));
       expect(fractions).toEqual([...fractions.toSorted((a, b) => a - b).slice(0, -1), 1]);
     }
+  });
+
+  test("chains, several files, weights, margins and names give the embedded bytes", async () => {
+    const job = simpleJob({
+      source: { file: "source*.csv" },
+      header: { file: "h.csv", id: "b" },
+      levels: { town: { columns: "t", name: "name" } },
+      variables: {
+        N: { columns: ["n"], moe: ["m"] },
+        H: { columns: ["m"], weight: "hh" },
+        R: { ratio: ["N", "H"] },
+        M: { mean: "n", by: "H" },
+      },
+    });
+    job.releases[0].crosswalk = [{ file: ["first.csv", "again.csv"] }, { file: "second.csv" }];
+    const hop = (from, to) =>
+      [
+        "from,to,weight,hh,area",
+        ...range(900).flatMap((block) => [
+          `${from}${block},${to}${block},.3,.6,.5`,
+          `${from}${block},${to}${(block * 7) % 900},.7,.4,.5`,
+        ]),
+      ].join("\n");
+    const source = (first) =>
+      ["id,n,m", ...range(450).map((block) => `a${first + block},${block},${block % 9}`)].join("\n");
+    const header = ["b,t,name", ...range(900).map((block) => `c${block},${block % 13},Town ${block % 13}`)].join("\n");
+    const files = {
+      "job.json": job,
+      "first.csv": hop("a", "b"),
+      "again.csv": hop("a", "b"),
+      "second.csv": hop("b", "c"),
+      "source1.csv": source(0),
+      "source2.csv": source(450),
+      "h.csv": header,
+    };
+    const [path, out] = [join(workspace(files), "job.json"), workspace()];
+    const { status, stderr } = await blockwalk([
+      "run",
+      path,
+      "--out",
+      out,
+      "--integers",
+      "--layout",
+      "row",
+      "--workers",
+      "2",
+      "--strict",
+      ...flags(),
+    ]);
+    expect(status, stderr).toBe(0);
+    expect(readFolder(out)).toEqual(await embeddedBytes(path, { integers: true, layout: "row" }));
   });
 
   const links = ["A1,X,1,1", "B1,Y,1,1", "C1,Y,1,1", "D1,Y,1,1"];

@@ -21,15 +21,17 @@ export interface Text {
 export async function openText(member: Member, stated?: string, onRead?: (bytes: number) => void): Promise<Text> {
   let reader = await member.open(onRead);
   try {
-    const start = (await reader.peek(3)).toString("latin1");
+    const start = (await reader.peek(8)).toString("latin1");
     const mark = BYTE_ORDER_MARKS.find(({ bytes }) => start.startsWith(bytes));
     if (mark) await reader.take(mark.bytes.length);
-    const encoding = mark?.encoding ?? (stated && new TextDecoder(stated).encoding);
+    const encoding = member.isConverted
+      ? "utf-8"
+      : (mark?.encoding ?? (stated ? new TextDecoder(stated).encoding : unmarkedUtf16(start)));
     if (encoding && encoding !== "utf-8") reader = reader.through((pieces) => toUtf8(pieces, encoding));
 
     const sample = await reader.peek(SAMPLE_BYTES);
     if (sample.includes(0)) {
-      throw new Error('it is not plain text, gzip or zip. If it is UTF-16 text, say "encoding": "utf-16le".');
+      throw new Error("it has NUL bytes, so it is not plain text or any other format that Blockwalk reads");
     }
     if (endsLinesWithReturn(sample)) reader = reader.through(returnsToLineFeeds);
     return { reader, isDecoded: encoding !== undefined };
@@ -37,6 +39,11 @@ export async function openText(member: Member, stated?: string, onRead?: (bytes:
     await reader.close();
     throw error;
   }
+}
+
+/** Without a mark, UTF-16 shows by the 0 beside each Latin letter. */
+function unmarkedUtf16(start: string): string | undefined {
+  return /^([^\0]\0){4}/.test(start) ? "utf-16le" : /^(\0[^\0]){4}/.test(start) ? "utf-16be" : undefined;
 }
 
 function endsLinesWithReturn(sample: Buffer): boolean {

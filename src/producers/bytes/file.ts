@@ -1,6 +1,7 @@
 import { open, stat } from "node:fs/promises";
 import { pipeline, Readable, type Transform } from "node:stream";
 import { crc32, createGunzip, createInflateRaw } from "node:zlib";
+import { FREE_EXPANSION_BYTES, MOST_EXPANSION, MOST_MEMBERS } from "../../limits.js";
 import { ByteReader } from "./reader.js";
 
 const INFLATE_OPTIONS = { chunkSize: 1 << 20 };
@@ -13,16 +14,58 @@ export interface Member {
   /** Bytes on disk, which is what `onRead` counts. */
   size: number;
   open(onRead?: (bytes: number) => void): Promise<ByteReader>;
+  /** It is CSV that Blockwalk made of another format. */
+  isConverted?: boolean;
+  /** Its rows end at their last value. */
+  isRagged?: boolean;
+  /** It gives only the rows of the wanted summary level. */
+  selectsLevel?: boolean;
+  /** The census that its format belongs to. */
+  year?: number;
+  codebook?: Member;
+}
+
+export async function readStart(path: string, length: number): Promise<string> {
+  const status = await stat(path);
+  if (!status.isFile()) throw new Error(status.isDirectory() ? "it is a folder" : "it is not a regular file");
+  const reader = await openRange(path, 0, status.size);
+  return (await reader.take(length).finally(reader.close)).toString("latin1");
 }
 
 /** The files at a path, told apart by their content and never by their name. Nothing is unpacked to disk. */
 export async function listMembers(path: string): Promise<Member[]> {
-  const status = await stat(path);
-  if (!status.isFile()) throw new Error(status.isDirectory() ? "it is a folder" : "it is not a regular file");
-  const reader = await openRange(path, 0, status.size);
-  const magic = await reader.take(4).finally(reader.close);
-  if (["PK\x03\x04", "PK\x05\x06"].includes(magic.toString("latin1"))) return listArchive(path);
-  return [{ size: status.size, open: async (onRead) => gunzipIfNeeded(await openRange(path, 0, status.size, onRead)) }];
+  if (["PK\x03\x04", "PK\x05\x06"].includes(await readStart(path, 4))) return listArchive(path);
+  const { size } = await stat(path);
+  return [{ size, open: (onRead) => unpack(path, 0, size, onRead, (stored) => stored) }];
+}
+
+/** Opens a range of a file through `inflate`, and through gzip if that is what comes out. */
+async function unpack(
+  path: string,
+  start: number,
+  size: number,
+  onRead: ((bytes: number) => void) | undefined,
+  inflate: (stored: ByteReader) => ByteReader,
+): Promise<ByteReader> {
+  let packed = 0;
+  const stored = await openRange(path, start, size, (bytes) => {
+    packed += bytes;
+    onRead?.(bytes);
+  });
+  const reader = await gunzipIfNeeded(inflate(stored));
+  if (reader === stored) return reader;
+  return reader.through(async function* (pieces) {
+    let unpacked = 0;
+    for await (const piece of pieces) {
+      unpacked += piece.length;
+      if (unpacked > FREE_EXPANSION_BYTES && unpacked > MOST_EXPANSION * packed) {
+        throw new Error(
+          `it unpacks to more than ${MOST_EXPANSION} times its size, which no real table does. If it is one, unpack it first.`,
+        );
+      }
+      yield piece;
+    }
+  });
 }
 
 async function listArchive(path: string): Promise<Member[]> {
@@ -33,6 +76,7 @@ async function listArchive(path: string): Promise<Member[]> {
   });
   const members: Member[] = [];
   try {
+    if (archive.entryCount > MOST_MEMBERS) throw new Error(`the archive holds more than ${MOST_MEMBERS} files`);
     for await (const entry of archive.eachEntry()) {
       const name = entry.fileNameRaw.toString().replaceAll("\\", "/");
       if (name.endsWith("/") || name.startsWith("__MACOSX/")) continue;
@@ -46,10 +90,11 @@ async function listArchive(path: string): Promise<Member[]> {
           if (method !== STORED && method !== DEFLATED) {
             throw new Error(`it is compressed with zip method ${method}, not deflate. Unzip it first.`);
           }
-          const stored = await openRange(path, fileDataStart, entry.compressedSize, onRead);
           const inflated = (pieces: AsyncIterable<Buffer>): AsyncIterable<Buffer> =>
             method === STORED ? pieces : transform(pieces, createInflateRaw(INFLATE_OPTIONS));
-          return gunzipIfNeeded(stored.through((pieces) => verify(inflated(pieces), entry.crc32)));
+          return unpack(path, fileDataStart, entry.compressedSize, onRead, (stored) =>
+            stored.through((pieces) => verify(inflated(pieces), entry.crc32)),
+          );
         },
       });
     }

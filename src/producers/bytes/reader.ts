@@ -1,6 +1,6 @@
 type Fill = (into: Uint8Array, offset: number) => Promise<number>;
 
-const PIECE_BYTES = 1 << 20;
+const PIECE_BYTES = 1 << 18;
 
 /** Bytes pulled on demand into the caller's buffer, so that a plain file is never copied twice. */
 export class ByteReader {
@@ -65,7 +65,7 @@ export class ByteReader {
     return ByteReader.from(convert(this.pieces()), this.close);
   }
 
-  private async *pieces(): AsyncGenerator<Buffer> {
+  async *pieces(): AsyncGenerator<Buffer> {
     for (let piece = await this.take(PIECE_BYTES); piece.length > 0; piece = await this.take(PIECE_BYTES)) yield piece;
   }
 }

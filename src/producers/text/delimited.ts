@@ -8,6 +8,8 @@ import { Scanner, type Selection } from "./scanner.js";
 export interface DelimitedFormat extends Selection {
   kind: "delimited";
   delimiter: number;
+  /** A spreadsheet's rows end at their last value, and may have notes beside the table. */
+  isRagged: boolean;
 }
 
 const SKIPPED = 0;
@@ -30,7 +32,7 @@ export class DelimitedScanner extends Scanner {
   private readonly fastMark: number;
   private readonly reader: FieldReader;
 
-  constructor(format: DelimitedFormat) {
+  constructor(private readonly format: DelimitedFormat) {
     super(format);
     const { names, numberFields, textFields } = format;
     this.delimiter = format.delimiter;
@@ -50,7 +52,10 @@ export class DelimitedScanner extends Scanner {
       this.runEnds[field] = this.uses[field] === this.uses[field + 1] ? this.runEnds[field + 1] : field + 1;
     }
     this.fewestFields = names.findLastIndex((name) => name !== "") + 1;
-    this.fastMark = format.doubtsPoints || format.decimalMark === format.delimiter ? -1 : format.decimalMark;
+    this.fastMark =
+      format.notation === "?" || format.notation.charCodeAt(0) === format.delimiter
+        ? -1
+        : format.notation.charCodeAt(0);
     this.reader = new FieldReader(format.delimiter);
   }
 
@@ -59,8 +64,15 @@ export class DelimitedScanner extends Scanner {
       const start = this.at;
       this.line = this.lines;
       this.badNumber = undefined;
+      if (this.bytes[start] === LINE_FEED) {
+        this.at++;
+        this.lines++;
+        continue;
+      }
+      if (this.format.isRagged) this.clearFields();
       const fields = this.scanRow();
       this.lines++;
+      if (this.format.isRagged) return true;
       if (fields >= this.fewestFields && fields <= this.uses.length) return true;
       if (this.bytes.subarray(start, this.at - 1).some((byte) => byte !== this.delimiter && !isPadding(byte))) {
         const found = `the row has ${counted(fields, "field")}, and the header has ${this.uses.length}`;
@@ -68,6 +80,12 @@ export class DelimitedScanner extends Scanner {
       }
     }
     return false;
+  }
+
+  private clearFields(): void {
+    this.numbers.fill(Number.NaN);
+    this.textStarts.fill(0);
+    this.textEnds.fill(0);
   }
 
   /**

@@ -90,8 +90,3 @@ function parseExponent(bytes: Buffer, start: number, end: number): number {
   }
   return sign * exponent;
 }
-
-/** Whether the point in a number such as 1.234 could just as well separate thousands. */
-export function couldBeThousands(text: string): boolean {
-  return /^[-+]?[1-9]\d{0,2}\.\d{3}$/.test(text);
-}

@@ -1,17 +1,17 @@
 import { BlockwalkError, type ErrorCode } from "../../errors.js";
 import { viewBytes } from "../../frames/packing.js";
 import { quote } from "../../words.js";
-import { POINT } from "./characters.js";
-import { couldBeThousands, NOT_A_NUMBER, parseNumber } from "./numbers.js";
+import { type Notation, placeholderOf, readWritten } from "./notation.js";
+import { NOT_A_NUMBER, parseNumber } from "./numbers.js";
 
 /** The columns that a scanner extracts, as positions among `names`. */
 export interface Selection {
   names: string[];
   numberFields: number[];
   textFields: number[];
-  decimalMark: number;
-  /** Semicolon files often come from places that write 1.234 for 1,234. */
-  doubtsPoints: boolean;
+  notation: Notation;
+  /** Whether "N", "(X)" and the like are read as the Census Bureau's placeholders, or are errors. */
+  takesPlaceholders: boolean;
 }
 
 /** Walks the rows of a chunk. After each `next`, the selected fields of one row are in the public arrays. */
@@ -68,28 +68,14 @@ export abstract class Scanner {
   }
 
   protected readNumber(slot: number, start: number, end: number): void {
-    const { decimalMark, doubtsPoints } = this.selection;
-    const value = parseNumber(this.bytes, start, end, decimalMark);
+    const { notation, takesPlaceholders } = this.selection;
+    const value = parseNumber(this.bytes, start, end, notation === "?" ? -1 : notation.charCodeAt(0));
     this.numbers[slot] = value;
-    if (value === NOT_A_NUMBER || (doubtsPoints && this.bytes[end - 4] === POINT)) this.noteBadNumber(slot, start, end);
+    if (value !== NOT_A_NUMBER) return;
+    const text = this.bytes.toString("utf8", start, end).trim();
+    const written =
+      text === "" ? Number.NaN : ((takesPlaceholders ? placeholderOf(text) : undefined) ?? readWritten(text, notation));
+    if (typeof written === "number") this.numbers[slot] = written;
+    else this.badNumber ??= `column ${this.numberName(slot)} holds ${quote(text)}, ${written}`;
   }
-
-  private noteBadNumber(slot: number, start: number, end: number): void {
-    const text = this.bytes.toString("utf8", start, end);
-    const found = `column ${this.numberName(slot)} holds ${quote(text)}`;
-    if (this.numbers[slot] === NOT_A_NUMBER) {
-      this.badNumber ??= `${found}, which is ${whyNotANumber(text, this.selection.decimalMark)}`;
-    } else if (couldBeThousands(text)) {
-      this.badNumber ??= `${found}, where the point could mark decimals or thousands. If decimals, say "decimal": ".".`;
-    }
-  }
-}
-
-function whyNotANumber(text: string, decimalMark: number): string {
-  if (/^[-+]?\d[\d.e+]*$/i.test(text) && Math.abs(Number(text)) > Number.MAX_SAFE_INTEGER) {
-    return "too large to add up exactly";
-  }
-  if (!/^[-+]?\d+([,. '\u00a0\u202f]\d+)+$/.test(text)) return "not a number. Leave a missing value blank.";
-  if (decimalMark !== POINT) return 'not a number with "decimal": ",". Remove any thousands separators.';
-  return 'not a plain number. Remove any thousands separators, and say "decimal": "," for decimal commas.';
 }

@@ -1,12 +1,13 @@
 import type { Fault } from "../../errors.js";
-import { needsRollUp, type Role, type SealedJoin } from "../../job/plan.js";
-import { type Announcement, type Cogroup, type Event, type Manifest, streamName } from "./events.js";
+import type { Role, SealedJoin } from "../../job/plan.js";
+import { type Port, rolesOf, stagesOf } from "../../job/stages.js";
+import { type Announcement, type Event, type Manifest, streamName } from "./events.js";
 
 type EventOf<Type extends Event["type"]> = Extract<Event, { type: Type }>;
 
 /** One side of a cogroup: the streams that make it up, each with its manifest once its sender is done. */
 export interface Side {
-  role: Role;
+  port: Port;
   streams: { name: string; manifest?: Manifest }[];
 }
 
@@ -32,11 +33,12 @@ export class Attempt {
   }
 
   get roles(): Role[] {
-    return (["header", "crosswalk", "source"] as const).filter((role) => this.announcement.join.inputs[role]);
+    return rolesOf(this.announcement.join);
   }
 
-  get stages(): Cogroup[] {
-    return needsRollUp(this.announcement.join) ? ["rollup", "final"] : ["final"];
+  /** The names of its cogroups, in order. */
+  get stages(): string[] {
+    return stagesOf(this.announcement.join).map(({ name }) => name);
   }
 
   get partitions(): number[] {
@@ -75,12 +77,12 @@ export class Attempt {
     return this.events.get([type, ...parts].join("/")) as EventOf<Type> | undefined;
   }
 
-  processed(stage: Cogroup, partition: number): EventOf<"processed"> | undefined {
+  processed(stage: string, partition: number): EventOf<"processed"> | undefined {
     return this.find("processed", stage, partition);
   }
 
   /** The cogroup that a partition has to run next, if it has any left. */
-  nextStage(partition: number): Cogroup | undefined {
+  nextStage(partition: number): string | undefined {
     const stage = this.stages.find((each) => !this.processed(each, partition));
     const isOpen = stage && partition < this.announcement.partitions && !this.find("refused", stage, partition);
     return isOpen ? stage : undefined;
@@ -94,17 +96,17 @@ export class Attempt {
     );
   }
 
-  sidesOf(stage: Cogroup): Side[] {
-    const input = (role: Role): Side => ({
-      role,
-      streams: [{ name: role, manifest: this.find("sealed", role)?.manifest }],
-    });
-    if (stage === "rollup") return [input("header"), input("crosswalk")];
-    if (!this.stages.includes("rollup")) return this.roles.map(input);
-    return [input("source"), { role: "crosswalk", streams: this.outputsOf("rollup") }];
+  sidesOf(stage: string): Side[] {
+    const { join } = this.announcement;
+    return (stagesOf(join).find(({ name }) => name === stage)?.sides ?? []).map(([port, name]) => ({
+      port,
+      streams: join.inputs[name as Role]
+        ? [{ name, manifest: this.find("sealed", name)?.manifest }]
+        : this.outputsOf(name),
+    }));
   }
 
-  outputsOf(stage: Cogroup): Side["streams"] {
+  outputsOf(stage: string): Side["streams"] {
     return this.partitions.map((partition) => ({
       name: streamName(stage, partition),
       manifest: this.processed(stage, partition)?.manifest,

@@ -1,18 +1,19 @@
 import { BlockwalkError, toFault } from "../../errors.js";
-import type { Role } from "../../job/plan.js";
+import { addLinkFacts, emptyLinkFacts, type Tally } from "../../frames/tally.js";
+import type { Port } from "../../job/stages.js";
 import type { Inbox } from "../../state/inbox.js";
 import { Dispatcher, type TaskInput } from "../threads/dispatcher.js";
 import type { Pool } from "../threads/pool.js";
 import type { Attempt } from "./attempt.js";
 import { BrokerError } from "./client.js";
 import { type Control, logFields } from "./control.js";
-import { type Cogroup, streamName } from "./events.js";
+import { streamName } from "./events.js";
 import { Outbox } from "./outbox.js";
 
 /** One cogroup of one partition, whose parcels are all in the inbox. Doing it twice sends the same parcels twice. */
 export interface CogroupTask {
   attempt: Attempt;
-  stage: Cogroup;
+  stage: string;
   partition: number;
   /** Whether it is still this worker's to do. Going on after a rebalance would be wasteful, but not wrong. */
   isWanted(): boolean;
@@ -25,28 +26,24 @@ export async function runCogroup(task: CogroupTask, control: Control, inbox: Inb
   const { session } = control;
   const { observer } = session;
   const dispatcher = new Dispatcher(pool, session.signal);
-  const outbox = new Outbox(session, stage === "rollup" ? "frames" : "results", attempt, streamName(stage, partition));
+  const isFinal = stage === "final";
+  const label = isFinal ? "interpolate" : "rollup";
+  const outbox = new Outbox(session, isFinal ? "results" : "frames", attempt, streamName(stage, partition));
   const shards = attempt.shardsOf(partition);
   const sealed = attempt.sealedJoin();
   const inputs = gather(task, shards, inbox, dispatcher);
   const fields = { ...logFields(attempt), stage, partition };
   let done = 0;
-  let restoredIds = 0;
+  const total = emptyLinkFacts();
   observer.log.debug(fields, "cogroup started");
   try {
-    await observer.timed(stage === "rollup" ? "rollup" : "interpolate", () =>
-      stage === "rollup"
-        ? dispatcher.stream({ kind: "rollup", sealed }, inputs, async ({ batch, facts }) => {
-            restoredIds += facts.restoredIds;
-            observer.metrics.rows.inc({ stage: "rollup" }, facts.rows);
-            await outbox.addFrames(batch);
-            done++;
-          })
-        : dispatcher.stream({ kind: "final", sealed }, inputs, async ({ batch, facts }) => {
-            observer.metrics.rows.inc({ stage: "interpolate" }, facts.sourceRows);
-            await outbox.addResults(shards[done], batch, facts);
-            done++;
-          }),
+    await observer.timed(label, () =>
+      dispatcher.cogroup<Tally>(sealed, stage, inputs, async ({ batch, facts }) => {
+        addLinkFacts(total, facts);
+        observer.metrics.rows.inc({ stage: label }, facts.rows);
+        await (isFinal ? outbox.addResults(shards[done], batch, facts) : outbox.addFrames(batch));
+        done++;
+      }),
     );
   } catch (error) {
     session.signal.throwIfAborted();
@@ -59,7 +56,13 @@ export async function runCogroup(task: CogroupTask, control: Control, inbox: Inb
     if (!(error instanceof BlockwalkError)) throw new BrokerError("a worker thread stopped");
     return;
   }
-  await control.emit(attempt.id, { type: "processed", stage, partition, manifest: await outbox.finish(), restoredIds });
+  await control.emit(attempt.id, {
+    type: "processed",
+    stage,
+    partition,
+    manifest: await outbox.finish(),
+    facts: total,
+  });
   observer.log.info({ ...fields, shards: shards.length }, "cogroup done");
 }
 
@@ -72,12 +75,12 @@ async function* gather(
   const { attempt, stage, partition } = task;
   for (const shard of shards) {
     if (!task.isWanted()) throw new NoLongerWanted();
-    const sides = attempt.sidesOf(stage).map(({ role, streams }) => ({
-      role,
+    const sides = attempt.sidesOf(stage).map(({ port, streams }) => ({
+      port,
       parcels: streams.flatMap(({ name }) => inbox.parcels(attempt.id, partition, name, shard)),
     }));
-    const parts = sides.map(({ role, parcels }): [Role, number] => [
-      role,
+    const parts = sides.map(({ port, parcels }): [Port, number] => [
+      port,
       parcels.reduce((sum, { length }) => sum + length, 0),
     ]);
     const buffer = dispatcher.allocate(parts.reduce((sum, [, length]) => sum + length, 0));

@@ -1,6 +1,6 @@
 import type { KafkaMessage } from "kafkajs";
 import { BlockwalkError, toFault } from "../../errors.js";
-import type { Tally } from "../../frames/tally.js";
+import { addLinkFacts, emptyLinkFacts, type Tally } from "../../frames/tally.js";
 import { checkJoin } from "../../sinks/checks.js";
 import { lossesOf } from "../../sinks/ledger.js";
 import { addTally, type JoinResult } from "../../sinks/results.js";
@@ -56,8 +56,10 @@ export class Collector {
       total = addTally(total, JSON.parse(json.toString()) as Tally);
     }
     const tally = total as Tally;
-    for (const partition of attempt.partitions)
-      tally.restoredIds += attempt.processed("rollup", partition)?.restoredIds ?? 0;
+    for (const stage of attempt.stages.slice(0, -1)) {
+      for (const partition of attempt.partitions)
+        addLinkFacts(tally, attempt.processed(stage, partition)?.facts ?? emptyLinkFacts());
+    }
     try {
       checkJoin(sealed, tally);
     } catch (error) {

@@ -5,7 +5,7 @@ import { describeReleases, type ReleaseStatus } from "./status.js";
 import { type Context, runCommand } from "./supervisor.js";
 
 export async function publishJob(job: string, plan: Plan, context: Context, threads?: number): Promise<Publication[]> {
-  const publisher = await Publisher.open(job, plan, context.signal);
+  const publisher = await Publisher.open(job, plan);
   const publications: Publication[] = [];
   await runCommand(context, async (session) => {
     await session.createTopics();

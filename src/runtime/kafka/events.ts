@@ -1,11 +1,10 @@
 /** What is said about a release on the releases topic. Each event has its own key, so repeating it changes nothing. */
 import type { Fault } from "../../errors.js";
 import type { Seal } from "../../frames/seal.js";
+import type { LinkFacts } from "../../frames/tally.js";
 import type { Join, Role } from "../../job/plan.js";
 import type { Losses } from "../../sinks/ledger.js";
 import type { Total } from "../../state/inbox.js";
-
-export type Cogroup = "rollup" | "final";
 
 /** What a stream sent to each partition. A receiver that has passed `end` with less has lost frames. */
 export type Manifest = (Total & { end: number })[];
@@ -29,9 +28,9 @@ export type Event =
   | Announcement
   | { type: "progress"; fraction: number }
   | { type: "sealed"; role: Role; seal: Seal; manifest: Manifest }
-  | { type: "processed"; stage: Cogroup; partition: number; manifest: Manifest; restoredIds: number }
+  | { type: "processed"; stage: string; partition: number; manifest: Manifest; facts: LinkFacts }
   /** An error in one shard. It counts once every partition has reported, as the lowest shard's is the one to show. */
-  | { type: "refused"; stage: Cogroup; partition: number; shard: number; fault: Fault }
+  | { type: "refused"; stage: string; partition: number; shard: number; fault: Fault }
   | { type: "failed"; fault: Fault }
   | { type: "unwritten"; fault: Fault }
   | { type: "completed"; losses: Losses };
@@ -43,6 +42,6 @@ export function eventName(event: Event): string {
 }
 
 /** The name of the frames that one partition's cogroup sends on. An input's frames go by its role. */
-export function streamName(stage: Cogroup, partition: number): string {
+export function streamName(stage: string, partition: number): string {
   return `${stage}/${partition}`;
 }

@@ -1,14 +1,21 @@
 import { randomBytes } from "node:crypto";
 import { BlockwalkError, fromFault, toFault } from "../../errors.js";
 import type { Join, Plan } from "../../job/plan.js";
-import { openTables, type Table, totalBytes } from "../../producers/table.js";
+import {
+  checksumsOf,
+  type OpenInput,
+  type OpenInputs,
+  openInputs,
+  requireUnchanged,
+  totalBytes,
+} from "../../producers/input.js";
 import { Dispatcher } from "../threads/dispatcher.js";
 import { createPool, threadsFor } from "../threads/pool.js";
 import type { Attempt } from "./attempt.js";
 import { BrokerError } from "./client.js";
 import { type Control, logFields } from "./control.js";
 import { Outbox } from "./outbox.js";
-import { Revisions } from "./revision.js";
+import { revisionOf } from "./revision.js";
 
 /** A producer shows this often that it is alive. */
 const PROGRESS_MILLISECONDS = 3000;
@@ -31,20 +38,19 @@ export class Publisher {
   private constructor(
     readonly job: string,
     readonly plan: Plan,
-    readonly tables: Map<string, Table>,
-    private readonly revisions: Revisions,
+    readonly inputs: OpenInputs,
   ) {}
 
   /** Fails, before anything is announced, if a file or a column is missing. */
-  static async open(job: string, plan: Plan, signal?: AbortSignal): Promise<Publisher> {
-    return new Publisher(job, plan, await openTables(plan.inputs), new Revisions(plan, signal));
+  static async open(job: string, plan: Plan): Promise<Publisher> {
+    return new Publisher(job, plan, await openInputs(plan.inputs));
   }
 
   /** Bad data fails its own release, and is given back instead of being thrown. */
   async publish(control: Control, join: Join, settings: PublishSettings): Promise<Publication> {
     const { session, catalog } = control;
-    const { revision, headerRevision } = await this.revisions.of(join);
-    const { release, inputs } = join;
+    const { revision, headerRevision } = await revisionOf(join, this.plan.targetYear, this.inputs, session.signal);
+    const { release } = join;
     await control.catchUp();
     const latest = catalog.latest(this.job, release);
     if (latest?.announcement.revision === revision && latest.isPublished && !latest.failure) {
@@ -66,12 +72,7 @@ export class Publisher {
     const attempt = catalog.get(id);
     try {
       if (!attempt) throw replacedError(this.job, release);
-      await this.send(
-        control,
-        attempt,
-        attempt.roles.map((role) => this.tables.get(inputs[role] ?? "") as Table),
-        settings,
-      );
+      await this.send(control, attempt, settings);
       session.observer.log.info(logFields(attempt), "release published");
       return { release, revision, outcome: "published" };
     } catch (error) {
@@ -87,10 +88,13 @@ export class Publisher {
     }
   }
 
-  private async send(control: Control, attempt: Attempt, tables: Table[], settings: PublishSettings): Promise<void> {
+  private async send(control: Control, attempt: Attempt, settings: PublishSettings): Promise<void> {
     const { session, catalog } = control;
     const { observer } = session;
-    const total = totalBytes(tables);
+    const inputs = attempt.roles.map(
+      (role) => this.inputs.get(attempt.announcement.join.inputs[role] ?? "") as OpenInput,
+    );
+    const total = totalBytes(inputs);
     let done = 0;
     const timer = setInterval(() => {
       control.emit(attempt.id, { type: "progress", fraction: done / total }).catch(session.fail);
@@ -102,12 +106,12 @@ export class Publisher {
       if (attempt.failure) throw fromFault(attempt.failure);
     };
     try {
-      for (const table of tables) {
-        const { role, file } = table.input;
+      for (const [index, role] of attempt.roles.entries()) {
+        const opened = inputs[index];
         const outbox = new Outbox(session, "frames", attempt, role);
         const seal = await observer.timed("read", () =>
           dispatcher.produce(
-            table,
+            opened,
             async ({ batch, facts }) => {
               requireWanted();
               observer.metrics.rows.inc({ stage: "read" }, facts.rows);
@@ -115,11 +119,13 @@ export class Publisher {
             },
             (bytes) => {
               done += bytes;
-              settings.onRead?.(file, bytes);
+              settings.onRead?.(opened.name, bytes);
             },
           ),
         );
-        await this.revisions.requireUnchanged(table.input);
+        seal.checksums = await checksumsOf(opened);
+        // Frames of a file that changed after it was hashed must not pass for that revision.
+        await requireUnchanged(opened);
         await control.emit(attempt.id, { type: "sealed", role, seal, manifest: await outbox.finish() });
       }
     } finally {

@@ -17,7 +17,6 @@ const RETRY_MILLISECONDS = 10_000;
 
 export interface ReducerSettings extends OutputSettings {
   state: string;
-  out: string;
 }
 
 /** Writes each job's folder whenever one of its releases completes. Resolves when the signal has stopped it. */
@@ -82,7 +81,7 @@ class SeriesWriter {
     const { control, collector, inbox, settings } = this;
     const { observer, signal } = control.session;
     const out = join(settings.out, job);
-    const note = JSON.stringify([resolve(out), settings.format, settings.decimals, ids]);
+    const note = JSON.stringify([resolve(out), { ...settings, out, state: undefined }, ids]);
     const isWritten = (await inbox.note(job)) === note && existsSync(join(out, "report.json"));
     if (isWritten && attempts.every(({ isCompleted }) => isCompleted)) return true;
 
@@ -99,8 +98,7 @@ class SeriesWriter {
         throw new BlockwalkError("BAD_JOB", "the name of the job or of a level cannot be a file's name");
       const reducer = new Reducer(
         results.map((result) => result.join),
-        out,
-        settings,
+        { ...settings, out },
       );
       const { targetYear } = attempts[0].announcement;
       const report = await observer.timed("write", () =>

@@ -2,13 +2,13 @@ import { availableParallelism } from "node:os";
 import { join as joinPath } from "node:path";
 import { BlockwalkError, fromFault, toFault } from "../../errors.js";
 import type { Plan } from "../../job/plan.js";
-import { totalBytes } from "../../producers/table.js";
-import { Reducer } from "../../sinks/reducer.js";
+import { pathsOf, totalBytes } from "../../producers/input.js";
+import { type OutputSettings, Reducer } from "../../sinks/reducer.js";
 import type { Report } from "../../sinks/report.js";
 import type { JoinResult } from "../../sinks/results.js";
 import { Inbox } from "../../state/inbox.js";
 import { makeSweptScratch, removeScratch } from "../../state/scratch.js";
-import type { EmbeddedSettings } from "../embedded.js";
+import type { MachineSettings } from "../embedded.js";
 import { ProgressMeter } from "../progress.js";
 import type { Attempt } from "./attempt.js";
 import { BrokerError } from "./client.js";
@@ -25,7 +25,7 @@ import type { WorkerSettings } from "./worker.js";
 const PROCESS_COST = 0.6;
 const WRITE_COST = 0.1;
 
-export interface KafkaRunSettings extends EmbeddedSettings, Omit<WorkerSettings, "state" | "threads"> {
+export interface KafkaRunSettings extends MachineSettings, OutputSettings, Omit<WorkerSettings, "state" | "threads"> {
   /** Worker processes to start. With 0, those that are running already do the work. */
   workers: number;
 }
@@ -37,20 +37,14 @@ export async function runOnKafka(
   context: Context,
   settings: KafkaRunSettings,
 ): Promise<Report> {
-  const publisher = await Publisher.open(name, plan, context.signal);
-  const createReducer = (): Reducer =>
-    new Reducer(
-      plan.joins,
-      settings.out,
-      settings,
-      plan.inputs.map(({ path }) => path),
-    );
+  const publisher = await Publisher.open(name, plan);
+  const createReducer = (): Reducer => new Reducer(plan.joins, settings, pathsOf(publisher.inputs));
   // Fails now, and not at the end, if the results cannot be written.
   createReducer();
   const scratch = makeSweptScratch(settings.tempDir, "blockwalk-run");
   const bytes = plan.joins.reduce(
     (sum, { inputs }) =>
-      sum + totalBytes(Object.values(inputs).flatMap((field) => publisher.tables.get(field ?? "") ?? [])),
+      sum + totalBytes(Object.values(inputs).flatMap((field) => publisher.inputs.get(field ?? "") ?? [])),
     0,
   );
   const meter = new ProgressMeter(bytes * (1 + PROCESS_COST + WRITE_COST), settings.onProgress);

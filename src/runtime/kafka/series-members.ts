@@ -40,12 +40,14 @@ function describeClash(earlier: Announcement, later: Announcement): string | und
     return `it is on ${earlier.targetYear} geography, and ${release} on ${later.targetYear}`;
   const changed = earlier.join.levels.find((level) => levels.some((other) => isRedefined(level, other)));
   if (changed) return `its level "${changed.name}" is not that of ${release}`;
-  const repeated = earlier.join.year === year && earlier.join.variables.find((name) => variables.includes(name));
+  const repeated =
+    earlier.join.year === year &&
+    earlier.join.variables.find(({ name }) => variables.some((other) => other.name === name))?.name;
   return repeated ? `${release} has ${repeated} too` : undefined;
 }
 
 function isRedefined(level: Level, other: Level): boolean {
   if (level.name.toLowerCase() !== other.name.toLowerCase()) return false;
-  const definition = (each: Level): string => JSON.stringify({ ...each, index: undefined });
+  const definition = (each: Level): string => `${each.name} ${each.kind === "cut" ? each.cut : each.kind}`;
   return definition(level) !== definition(other);
 }

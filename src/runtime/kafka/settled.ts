@@ -26,7 +26,7 @@ async function isOpenForWriting(paths: string[]): Promise<boolean> {
   return false;
 }
 
-/** A cut archive needs no guess, since reading it fails. */
+/** A cut archive or Parquet file needs no guess, since reading it fails. */
 async function endsAbruptly(path: string): Promise<boolean> {
   const handle = await open(path).catch(() => undefined);
   try {
@@ -35,7 +35,7 @@ async function endsAbruptly(path: string): Promise<boolean> {
     const [start, end] = [Buffer.alloc(2), Buffer.alloc(2)];
     await handle.read(start, 0, 2, 0);
     await handle.read(end, 0, 2, size - 2);
-    const isArchive = ["PK", "\x1f\x8b"].includes(start.toString("latin1"));
+    const isArchive = ["PK", "PA", "\x1f\x8b"].includes(start.toString("latin1"));
     return !isArchive && !/(?:[\r\n]|[\r\n]\0)$/.test(end.toString("latin1"));
   } catch {
     return true;

@@ -5,12 +5,12 @@ import { type BlockwalkError, explain, toFault } from "../../errors.js";
 import { loadJob } from "../../job/load.js";
 import { type Plan, planRun } from "../../job/plan.js";
 import type { Observer } from "../../observe/observer.js";
+import { findFiles, stampOf } from "../../producers/files.js";
 import { releaseKey } from "./catalog.js";
 import { BrokerError } from "./client.js";
 import { Control } from "./control.js";
 import { Publisher } from "./publisher.js";
 import { observeReleases } from "./release-metrics.js";
-import { stampOf } from "./revision.js";
 import { looksUnfinished } from "./settled.js";
 import { type Context, runService } from "./supervisor.js";
 
@@ -94,7 +94,7 @@ class Watcher {
       try {
         if (!("plan" in file.loaded)) throw file.loaded;
         const { name, plan } = file.loaded;
-        const publisher = await Publisher.open(name, plan, control.session.signal);
+        const publisher = await Publisher.open(name, plan);
         for (const each of plan.joins) {
           if (owners.get(releaseKey(name, each.release)) === file)
             await publisher.publish(control, each, this.settings);
@@ -124,7 +124,7 @@ class Watcher {
       file = { arrivedAt, ownStamp, loaded, stamps: "", stillSince: 0, isHandled: false };
       this.files.set(path, file);
     }
-    const stamps = await stampsOf(pathsOf(path, file));
+    const stamps = await stampsOf(await pathsOf(path, file));
     if (stamps !== file.stamps) Object.assign(file, { stamps, stillSince: Date.now(), isHandled: false });
   }
 
@@ -132,7 +132,7 @@ class Watcher {
     const { settleMilliseconds } = this.settings;
     const stillFor = Date.now() - file.stillSince;
     if (stillFor < settleMilliseconds) return false;
-    const paths = pathsOf(path, file);
+    const paths = await pathsOf(path, file);
     const doubt = await looksUnfinished(paths.slice(1));
     if (doubt === "open") return false;
     const isDoubted = doubt !== undefined || !("plan" in file.loaded);
@@ -141,8 +141,11 @@ class Watcher {
   }
 }
 
-function pathsOf(path: string, { loaded }: JobFile): string[] {
-  return [path, ...("plan" in loaded ? loaded.plan.inputs.map((input) => input.path) : [])];
+/** An input that is not there yet stands as the empty path, which is a missing file. */
+async function pathsOf(path: string, { loaded }: JobFile): Promise<string[]> {
+  const inputs = "plan" in loaded ? loaded.plan.inputs : [];
+  const found = await Promise.all(inputs.map((input) => findFiles(input).catch(() => [{ path: "", companions: [] }])));
+  return [path, ...found.flat().flatMap((file) => [file, ...file.companions].map((each) => each.path))];
 }
 
 async function stampsOf(paths: string[]): Promise<string> {

@@ -1,13 +1,17 @@
 import { Writable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import type { Seal } from "../../frames/seal.js";
-import type { Role } from "../../job/plan.js";
+import type { LinkFacts } from "../../frames/tally.js";
+import type { SealedJoin } from "../../job/plan.js";
+import type { Port } from "../../job/stages.js";
+import type { OpenInput } from "../../producers/input.js";
+import type { ChunkFacts } from "../../producers/row-reader.js";
 import { Sealer } from "../../producers/sealer.js";
-import { readChunks, recipeOf, type Table } from "../../producers/table.js";
+import { readChunks, recipeOf } from "../../producers/table.js";
 import { CHUNK_BUFFER_BYTES } from "../../producers/text/chunks.js";
 import { inOrder } from "./ordered.js";
 import type { Pool } from "./pool.js";
-import type { FactsOf, Outcome, StageSpec, Task } from "./tasks.js";
+import type { Outcome, StageSpec, Task } from "./tasks.js";
 
 export type TaskInput = Pick<Task, "buffer" | "parts">;
 /** An outcome's bytes last until this resolves. */
@@ -32,16 +36,43 @@ export class Dispatcher {
     return new SharedArrayBuffer(length <= CHUNK_BUFFER_BYTES ? CHUNK_BUFFER_BYTES : Math.ceil(1.5 * length));
   }
 
-  async stream<Stage extends StageSpec>(
-    stage: Stage,
+  /** Runs a cogroup on each shard that `inputs` gives. The facts of the final one are a `Tally`. */
+  cogroup<Facts extends LinkFacts>(
+    sealed: SealedJoin,
+    name: string,
     inputs: AsyncIterable<TaskInput>,
-    consume: Consumer<FactsOf[Stage["kind"]]>,
+    consume: Consumer<Facts>,
+  ): Promise<void> {
+    return this.stream({ sealed, name }, inputs, consume, 0);
+  }
+
+  /** Reads a whole input into frames. */
+  async produce(opened: OpenInput, consume: Consumer<ChunkFacts>, onRead: (bytes: number) => void): Promise<Seal> {
+    const sealer = new Sealer(opened);
+    const allocate = (): Buffer => Buffer.from(this.allocate(CHUNK_BUFFER_BYTES));
+    const take: Consumer<ChunkFacts> = (outcome, sequence) => {
+      sealer.add(outcome.facts);
+      return consume(outcome, sequence);
+    };
+    for (const table of opened.tables) {
+      const chunks = asTaskInputs(readChunks(table, { allocate, onRead }), opened.input.role);
+      await this.stream({ recipe: recipeOf(table) }, chunks, take, sealer.begin(table)).catch((error: unknown) => {
+        throw sealer.place(error);
+      });
+    }
+    return sealer.finish();
+  }
+
+  private async stream<Facts>(
+    stage: StageSpec,
+    inputs: AsyncIterable<TaskInput>,
+    consume: Consumer<Facts>,
+    firstSequence: number,
   ): Promise<void> {
     const stageNumber = stageCount++;
-    const work = inOrder(this.pool.concurrency, async (input: TaskInput, sequence) => {
-      const outcome = (await this.pool.run({ stageNumber, stage, sequence, ...input })) as Outcome<
-        FactsOf[Stage["kind"]]
-      >;
+    const work = inOrder(this.pool.concurrency, async (input: TaskInput, index) => {
+      const sequence = firstSequence + index;
+      const outcome = (await this.pool.run({ stageNumber, stage, sequence, ...input })) as Outcome<Facts>;
       return async (): Promise<void> => {
         await consume(outcome, sequence);
         this.spareBuffers.push(input.buffer);
@@ -61,24 +92,8 @@ export class Dispatcher {
       await consuming;
     }
   }
-
-  /** Reads a whole input into frames. */
-  async produce(table: Table, consume: Consumer<FactsOf["produce"]>, onRead: (bytes: number) => void): Promise<Seal> {
-    const sealer = new Sealer(table);
-    const allocate = (): Buffer => Buffer.from(this.allocate(CHUNK_BUFFER_BYTES));
-    const chunks = asTaskInputs(readChunks(table, { allocate, onRead }), table.input.role);
-    try {
-      await this.stream({ kind: "produce", recipe: recipeOf(table) }, chunks, (outcome, sequence) => {
-        sealer.add(outcome.facts);
-        return consume(outcome, sequence);
-      });
-    } catch (error) {
-      throw sealer.place(error);
-    }
-    return sealer.finish();
-  }
 }
 
-async function* asTaskInputs(chunks: AsyncIterable<Buffer>, role: Role): AsyncGenerator<TaskInput> {
-  for await (const chunk of chunks) yield { buffer: chunk.buffer as SharedArrayBuffer, parts: [[role, chunk.length]] };
+async function* asTaskInputs(chunks: AsyncIterable<Buffer>, port: Port): AsyncGenerator<TaskInput> {
+  for await (const chunk of chunks) yield { buffer: chunk.buffer as SharedArrayBuffer, parts: [[port, chunk.length]] };
 }

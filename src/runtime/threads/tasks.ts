@@ -1,22 +1,15 @@
-/** The work that the embedded runtime hands to a thread. */
+/** The work that a runtime hands to a thread. */
 import { type Batch, BatchWriter } from "../../frames/batch.js";
-import type { Tally } from "../../frames/tally.js";
-import type { Role, SealedJoin } from "../../job/plan.js";
+import type { LinkFacts } from "../../frames/tally.js";
+import type { SealedJoin } from "../../job/plan.js";
+import type { Port } from "../../job/stages.js";
 import type { ShardFrames } from "../../processors/processor.js";
-import { RollUp, type RollUpFacts } from "../../processors/rollup.js";
-import { createFinalProcessor } from "../../processors/stages.js";
+import { createProcessor } from "../../processors/stages.js";
 import { Producer } from "../../producers/producer.js";
 import type { ChunkFacts } from "../../producers/row-reader.js";
 import type { Recipe } from "../../producers/table.js";
 
-export type StageSpec =
-  { kind: "produce"; recipe: Recipe } | { kind: "rollup"; sealed: SealedJoin } | { kind: "final"; sealed: SealedJoin };
-
-export interface FactsOf {
-  produce: ChunkFacts;
-  rollup: RollUpFacts;
-  final: Tally;
-}
+export type StageSpec = { recipe: Recipe } | { sealed: SealedJoin; name: string };
 
 export interface Task {
   /** Tasks of one stage share a number, so that a thread can keep its scratch memory. */
@@ -27,10 +20,10 @@ export interface Task {
   /** Holds the input, and afterwards the output if it fits. Shared memory crosses threads without a copy. */
   buffer: SharedArrayBuffer;
   /** The length of each input in `buffer`, in order. */
-  parts: [Role, number][];
+  parts: [Port, number][];
 }
 
-export interface Outcome<Facts = FactsOf[keyof FactsOf]> {
+export interface Outcome<Facts = ChunkFacts | LinkFacts> {
   batch: Batch;
   facts: Facts;
 }
@@ -45,8 +38,8 @@ export class TaskRunner {
     if (this.current?.stageNumber !== stageNumber) this.current = { stageNumber, step: this.createStep(stage) };
     const frames: ShardFrames = {};
     let offset = 0;
-    for (const [role, length] of parts) {
-      frames[role] = new Uint8Array(buffer, offset, length);
+    for (const [port, length] of parts) {
+      frames[port] = new Uint8Array(buffer, offset, length);
       offset += length;
     }
     const { batch, facts } = this.current.step(frames, sequence);
@@ -57,12 +50,11 @@ export class TaskRunner {
   }
 
   private createStep(stage: StageSpec): Step {
-    if (stage.kind === "produce") {
+    if ("recipe" in stage) {
       const producer = new Producer(stage.recipe, this.writer);
       return (frames, sequence) => producer.produce(frames[stage.recipe.input.role] as Uint8Array, sequence);
     }
-    const processor =
-      stage.kind === "rollup" ? new RollUp(stage.sealed, this.writer) : createFinalProcessor(stage.sealed, this.writer);
+    const processor = createProcessor(stage.sealed, stage.name, this.writer);
     return (frames) => processor.process(frames);
   }
 }

@@ -1,0 +1,120 @@
+import { existsSync, mkdirSync, writeFileSync } from "node:fs";
+import { dirname } from "node:path";
+import { type Command, Option } from "commander";
+import { BlockwalkError, explain as explainError } from "../errors.js";
+import type { CheckResult } from "../inspect/check.js";
+import type { CheckOptions, ExplainOptions, InitOptions } from "../inspect-operations.js";
+import { amount, counted, csvField } from "../words.js";
+import { machineFlags, numberFlag } from "./flags.js";
+import { withProgress } from "./progress-bar.js";
+
+type Quiet = { quiet?: boolean };
+
+const load = (): Promise<typeof import("../inspect-operations.js")> => import("../inspect-operations.js");
+const CONTRIBUTION_COLUMNS = [
+  "year",
+  "variable",
+  "source",
+  "value",
+  "weight",
+  "area",
+  "estimate",
+  "lower",
+  "upper",
+] as const;
+const MOST_TOTALS = 12;
+
+export function addInspectCommands(program: Command): void {
+  const add = (name: string, description: string, ...options: Option[]): Command => {
+    const command = program.command(name).description(description);
+    for (const option of [...options, ...machineFlags()]) command.addOption(option);
+    return command;
+  };
+  add(
+    "init",
+    "look at downloaded files and draft a job for them",
+    new Option("-o, --out <file>", "where to write the job (default: standard output)"),
+    numberFlag("--year <year>", "the year of the target geography (default: the latest that the crosswalks reach)"),
+  )
+    .argument("<files...>", "data, crosswalks and headers, or folders of them")
+    .action(init);
+  add(
+    "check",
+    "read a job's data and report its problems, without writing results",
+    new Option("--strict", "count a loss as an error"),
+  )
+    .argument("<job>", "the job file (JSON)")
+    .action(check);
+  add(
+    "explain",
+    "list the source blocks that make up one unit's figures, as CSV",
+    new Option("--level <name>", "a level of the job").makeOptionMandatory(),
+    new Option("--id <id>", "the unit").makeOptionMandatory(),
+    numberFlag("--year <year>", "only this year"),
+    new Option("--variable <name>", "only this variable"),
+  )
+    .argument("<job>", "the job file (JSON)")
+    .action(explain);
+}
+
+async function init(files: string[], { out, quiet, ...flags }: InitOptions & Quiet & { out?: string }): Promise<void> {
+  if (out !== undefined && existsSync(out))
+    throw new BlockwalkError(
+      "FOREIGN_FILE",
+      "the file exists, and may have your edits. Remove it, or choose another.",
+      { file: out },
+    );
+  const baseDir = out === undefined ? undefined : dirname(out);
+  const result = await withProgress(quiet, async (live) => (await load()).init(files, { ...flags, ...live, baseDir }));
+  const text = `${withShortLists(JSON.stringify(result.job, undefined, 2))}\n`;
+  try {
+    if (out === undefined) process.stdout.write(text);
+    else {
+      mkdirSync(dirname(out), { recursive: true });
+      writeFileSync(out, text, { flag: "wx" });
+    }
+  } catch (error) {
+    throw explainError(error, "WRITE_FAILED", "cannot write the job", out ?? "standard output");
+  }
+  if (!quiet) console.error(result.notes.join("\n"));
+  report(result);
+  if (!quiet && result.errors.length === 0)
+    console.error("The job runs. Give a variable the same name in every year to make it a time series.");
+}
+
+/** Puts each short list of names on one line, where it is easier to edit. */
+function withShortLists(json: string): string {
+  return json.replace(
+    /\[\n\s+((?:"[^\n]*",\n\s+){0,3}"[^\n]*")\n\s+\]/g,
+    (_, items: string) => `[${items.replace(/\n\s+/g, " ")}]`,
+  );
+}
+
+async function check(job: string, { quiet, ...flags }: CheckOptions & Quiet): Promise<void> {
+  const result = await withProgress(quiet, async (live) => (await load()).check(job, { ...flags, ...live }));
+  report(result);
+  if (!quiet)
+    console.error(`${counted(result.errors.length, "error")}, ${counted(result.warnings.length, "warning")}.`);
+}
+
+function report({ errors, warnings }: CheckResult): void {
+  for (const warning of warnings) console.error(`warning: ${warning}`);
+  for (const { message } of errors) console.error(`error: ${message}`);
+  if (errors.length > 0) process.exitCode = 1;
+}
+
+async function explain(job: string, { quiet, ...flags }: ExplainOptions & Quiet): Promise<void> {
+  const contributions = await withProgress(quiet, async (live) => (await load()).explain(job, { ...flags, ...live }));
+  const rows = contributions.map((each) => CONTRIBUTION_COLUMNS.map((column) => csvField(String(each[column] ?? ""))));
+  process.stdout.write(`${[CONTRIBUTION_COLUMNS, ...rows].map((row) => row.join(",")).join("\n")}\n`);
+  const totals = new Map<string, { sum: number; blocks: number }>();
+  for (const { year, variable, estimate } of contributions) {
+    const { sum, blocks } = totals.get(`${variable}_${year}`) ?? { sum: 0, blocks: 0 };
+    totals.set(`${variable}_${year}`, { sum: sum + (estimate ?? Number.NaN), blocks: blocks + 1 });
+  }
+  for (const [name, { sum, blocks }] of quiet ? [] : [...totals].slice(0, MOST_TOTALS)) {
+    console.error(
+      `${name} is ${Number.isNaN(sum) ? "empty, as a value is missing," : amount(sum)} from ${counted(blocks, "source block")}`,
+    );
+  }
+}

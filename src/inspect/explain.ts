@@ -1,0 +1,115 @@
+import { BlockwalkError } from "../errors.js";
+import { contributionsLayout } from "../frames/layouts.js";
+import { insist } from "../insist.js";
+import { hasBounds, type Plan, withJoins } from "../job/plan.js";
+import type { Variable } from "../job/variables.js";
+import { openInputs } from "../producers/input.js";
+import { type MachineSettings, runEmbedded } from "../runtime/embedded.js";
+import { mergeRuns } from "../sinks/merge.js";
+import { type JoinResult, runsOf } from "../sinks/results.js";
+import { quote, quoteList, suggest } from "../words.js";
+
+export interface Question {
+  level: string;
+  /** The unit, in any spelling. */
+  id: string;
+  year?: number;
+  variable?: string;
+}
+
+/** What one source block gives to one variable of a unit. Null stands for a missing value, or for no area share. */
+export interface Contribution {
+  year: number;
+  variable: string;
+  source: string;
+  value: number | null;
+  weight: number;
+  area: number | null;
+  /** Each of these adds up, over the blocks, to the unit's figure before it is rounded. */
+  estimate: number | null;
+  lower: number | null;
+  upper: number | null;
+}
+
+/** The contributions to one unit, by year, variable and source id. */
+export async function explainUnit(
+  plan: Plan,
+  { level, id, year, variable }: Question,
+  settings: MachineSettings,
+): Promise<Contribution[]> {
+  const offered = (name: string, given: string, choices: string[]): void =>
+    insist(
+      choices.includes(given),
+      `the job has no ${name} ${quote(given)}.${suggest(given, choices) || ` It has ${quoteList(choices)}.`}`,
+    );
+  offered(
+    "level",
+    level,
+    plan.joins[0].levels.map(({ name }) => name),
+  );
+  if (year !== undefined)
+    offered(
+      "year",
+      String(year),
+      plan.joins.map((join) => String(join.year)),
+    );
+  const ofYear = plan.joins.filter((join) => year === undefined || join.year === year);
+  if (variable !== undefined)
+    offered(
+      "variable",
+      variable,
+      ofYear.flatMap((join) => join.variables.map(({ name }) => name)),
+    );
+
+  const joins = ofYear
+    .map((join) => ({ ...join, explains: { id, level: join.levels.findIndex(({ name }) => name === level) } }))
+    .filter((join) => variable === undefined || join.variables.some(({ name }) => name === variable));
+  const narrowed = withJoins(plan, joins);
+  const { result } = await runEmbedded(narrowed, await openInputs(narrowed.inputs), settings, async (results) => {
+    const all: Contribution[][] = [];
+    for (const each of results) all.push(await contributionsOf(each, variable));
+    return all.flat();
+  });
+  if (result.length > 0) return result;
+  throw new BlockwalkError("BAD_ID", `no source row reaches ${quote(id)} at the level ${quote(level)}`);
+}
+
+async function contributionsOf(result: JoinResult, wanted: string | undefined): Promise<Contribution[]> {
+  const { year, weights, measures, variables } = result.join;
+  const shown = [
+    ...new Set(variables.filter(({ name }) => wanted === undefined || name === wanted).flatMap(measuresOf)),
+  ];
+  const lists = shown.map((): Contribution[] => []);
+  const isBounded = hasBounds(result);
+  await mergeRuns(
+    runsOf(result, 0, contributionsLayout(weights.length, measures.length)),
+    (source, _run, cells, offset) => {
+      for (const [index, measure] of shown.entries()) {
+        const [weight, area, inside] = cells.subarray(offset + 1 + 3 * measures[measure].weight);
+        const value = cells[offset + 1 + 3 * weights.length + measure];
+        if (weight === 0 && area === 0) continue;
+        const figure = (share: number, isKnown = true): number | null =>
+          isKnown && !Number.isNaN(value) ? value * share : null;
+        const bounds = { lower: figure(inside, isBounded), upper: figure(1, isBounded) };
+        lists[index].push({
+          year,
+          variable: measures[measure].name,
+          source,
+          value: figure(1),
+          weight,
+          area: isBounded ? area : null,
+          estimate: figure(weight),
+          ...bounds,
+        });
+      }
+    },
+  );
+  return lists.flat();
+}
+
+/** A variable that is no count is explained by the counts that it is worked out from. */
+function measuresOf(variable: Variable): number[] {
+  if (variable.kind === "count") return [variable.measure];
+  if (variable.kind === "ratio") return [variable.top.measure, variable.bottom.measure];
+  return variable.kind === "mean" ? [variable.product, variable.base] : variable.bins.map(({ measure }) => measure);
+}

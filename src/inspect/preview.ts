@@ -1,0 +1,73 @@
+/** The start of each table in a file, read without a job. */
+import { impliedNames } from "../producers/dialects.js";
+import type { FoundFile } from "../producers/files.js";
+import { DELIMITERS, labelsOf, looksLikeLabels, MOST_TITLE_ROWS } from "../producers/format.js";
+import { tablesIn } from "../producers/formats/members.js";
+import { type Labels, readCodebook } from "../producers/labels.js";
+import { memberTitle, readHead } from "../producers/table.js";
+import { type SplitRow, splitRows } from "../producers/text/field.js";
+
+const SAMPLE_ROWS = 200;
+
+export interface Preview {
+  file: string;
+  /** Set where the file holds several tables. */
+  member?: string;
+  title: string;
+  /** The census that the format belongs to, which for now means a P.L. 94-171 release. */
+  year?: number;
+  names: string[];
+  /** The row after the names, whether it holds labels or data. */
+  next: string[];
+  labels: Labels;
+  rows: string[][];
+}
+
+export async function previewFile(found: FoundFile): Promise<Preview[]> {
+  const previews: Preview[] = [];
+  const members = await tablesIn(found, {});
+  for (const member of members) {
+    const head = await readHead(member).catch((error: unknown) => {
+      if (members.length === 1) throw error;
+    });
+    const [table] = DELIMITERS.map((mark) =>
+      fromHeader(splitRows(head?.bytes ?? Buffer.alloc(0), mark.charCodeAt(0), SAMPLE_ROWS), member.isRagged),
+    )
+      .filter((rows) => rows.length > 0)
+      .sort((left, right) => right[0].fields.length - left[0].fields.length);
+    if (!table) continue;
+    const implied = impliedNames(table[0].fields);
+    const names = implied ?? table[0].fields;
+    const hasLabels = !implied && table.length > 1 && looksLikeLabels(table, 0, []);
+    previews.push({
+      file: found.file,
+      member: member.name,
+      title: memberTitle(found.file, member),
+      year: member.year,
+      names,
+      next: table[1]?.fields ?? [],
+      labels: new Map([
+        ...(hasLabels ? labelsOf(names, table[1].fields) : []),
+        ...(await readCodebook(member.codebook)),
+      ]),
+      rows: table.slice(implied ? 0 : hasLabels ? 2 : 1).map(({ fields }) => fields),
+    });
+  }
+  return previews.length === 1 ? [{ ...previews[0], member: undefined }] : previews;
+}
+
+/** The rows from the first that is filled in and as wide as all below it. Prose has no such row. */
+function fromHeader(rows: SplitRow[], isRagged = false): SplitRow[] {
+  const start = rows.slice(0, MOST_TITLE_ROWS + 1).findIndex(({ fields }, index) => {
+    const below = rows.slice(index + 1);
+    const filled = fields.filter((field) => field !== "").length;
+    const fits = (row: SplitRow): boolean =>
+      row.fields.length === fields.length || (isRagged && row.fields.length < fields.length);
+    return (
+      filled >= Math.max(2, fields.length - 1) &&
+      (below.length > 0 || impliedNames(fields) !== undefined) &&
+      below.every(fits)
+    );
+  });
+  return start < 0 ? [] : rows.slice(start);
+}

@@ -1,0 +1,41 @@
+/** Other formats become CSV, a line for each of their rows, so that one scanner and one set of checks serve all. */
+import { csvField } from "../../words.js";
+import type { Member } from "../bytes/file.js";
+import { ByteReader } from "../bytes/reader.js";
+
+type OnRead = ((bytes: number) => void) | undefined;
+
+/** What a reader wants of a file, which lets a wide or mixed one leave the rest out. */
+export interface Wanted {
+  columns?: string[];
+  summaryLevel?: string;
+}
+
+/** A line break in a cell becomes a space, which keeps line numbers equal to row numbers. */
+export function csvLine(cells: string[]): string {
+  return `${cells.map((cell) => csvField(cell.replace(/[\r\n\0]+/g, " "))).join(",")}\n`;
+}
+
+export function convertedMember(
+  from: Pick<Member, "name" | "size">,
+  texts: (onRead: OnRead) => AsyncIterable<string>,
+): Member {
+  async function* pieces(onRead: OnRead): AsyncGenerator<Buffer> {
+    for await (const text of texts(onRead)) yield Buffer.from(text);
+  }
+  return {
+    name: from.name,
+    size: from.size,
+    isConverted: true,
+    open: async (onRead) => ByteReader.from(pieces(onRead), async () => {}),
+  };
+}
+
+/** A reader's bytes, which closes it however the loop ends. */
+export async function* drain(reader: ByteReader): AsyncGenerator<Buffer> {
+  try {
+    yield* reader.pieces();
+  } finally {
+    await reader.close();
+  }
+}

@@ -1,0 +1,85 @@
+/** A plain account of how the tables were made, to publish beside them. */
+import { createRequire } from "node:module";
+import { hasBounds, type Level } from "../job/plan.js";
+import { rolesOf } from "../job/stages.js";
+import { counted } from "../words.js";
+import type { OutputFile } from "./report.js";
+import type { JoinResult } from "./results.js";
+import type { SeriesSettings } from "./series.js";
+
+export const CODEBOOK = "codebook.txt";
+
+const METHOD = `A count's estimate adds up, over the source units, each one's value times its weight in the target unit. Its lower
+bound adds the source units that lie wholly inside, and its upper bound all those that touch. The bounds show what
+the weights could get wrong. They are no confidence interval. An empty cell means that a value was missing, or that
+no source unit reaches the target unit.`;
+
+const MARGINS = `A margin of error (_moe) is at the confidence level of the source's margins. It follows the Census Bureau's
+approximations, which take the estimates that are combined to be independent, and it takes the weights to be exact.`;
+
+const INTEGERS = `Counts are whole numbers that keep each column's rounded total: the largest remainders were rounded up.`;
+
+export function describeMethod(
+  results: JoinResult[],
+  targetYear: number,
+  files: OutputFile[],
+  warnings: string[],
+  { integers }: SeriesSettings,
+): string {
+  const { version } = createRequire(import.meta.url)("../../package.json") as { version: string };
+  const hasMargins = results.some(({ join }) => join.measures.some(({ kind }) => kind === "margin"));
+  const levels = new Map(results.flatMap(({ join }) => join.levels.map((level) => [level.name, describeLevel(level)])));
+  const section = (title: string, lines: string[]): string[] =>
+    lines.length === 0 ? [] : [`${title}\n${lines.map((line) => `  ${line}`).join("\n")}`];
+  return `${[
+    `Census data on the geography of ${targetYear}, standardized by Blockwalk ${version}`,
+    ...section(
+      "Tables",
+      files.flatMap(({ name, rows }) => (rows === undefined ? [] : `${name}: ${counted(rows, "row")}`)),
+    ),
+    ...section(
+      "Levels",
+      [...levels].map(([name, text]) => `${name}: ${text}`),
+    ),
+    ...section(
+      "Method",
+      [METHOD, ...(hasMargins ? [MARGINS] : []), ...(integers ? [INTEGERS] : [])].join("\n\n").split("\n"),
+    ),
+    ...[...new Set(results.map(({ join }) => join.release))].flatMap((release) =>
+      section(`Release ${release}`, [
+        ...new Set(results.filter(({ join }) => join.release === release).flatMap(describeRelease)),
+      ]),
+    ),
+    ...section("Warnings", warnings),
+  ]
+    .join("\n\n")
+    .replace(/ +$/gm, "")}\n`;
+}
+
+function describeLevel(level: Level): string {
+  if (level.kind === "cut") return `each ${level.cut.replace("_", " ")}, from the Census id`;
+  return level.kind === "target" ? "the crosswalk's target units" : "the units that the header gives each block";
+}
+
+function describeRelease(result: JoinResult): string[] {
+  const { join, seals } = result;
+  const inputs = rolesOf(join).flatMap((role) => {
+    const { file, columns, checksums = [] } = seals[role] ?? {};
+    const use =
+      columns &&
+      `${columns.dialect ? `${columns.dialect} dialect; ` : ""}from ${columns.from} to ${columns.to}; weight ${columns.weights.join(", ")}; area ${columns.area ?? "none"}`;
+    return [
+      `${role}: ${file}${use ? ` (${use})` : ""}`,
+      ...checksums.map((each) => `  SHA-256 ${each.sha256}  ${each.file}`),
+    ];
+  });
+  return [
+    ...join.variables.map(({ name, method }) => `${name} = ${method}`),
+    ...(join.inputs.crosswalk ? [] : ["The source is on the target geography already."]),
+    ...(hasBounds(result) ? [] : ["There are no bounds, for lack of area shares."]),
+    ...(join.rescale ? ["Each source unit's weights were rescaled to sum to 1."] : []),
+    ...(join.skipMissing ? ["Missing values were left out of the sums."] : []),
+    ...(join.absentIsZero ? ["Source units without a row were taken to be empty."] : []),
+    ...inputs,
+  ];
+}
