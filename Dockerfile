@@ -3,11 +3,13 @@ WORKDIR /app
 COPY package.json package-lock.json tsconfig.json ./
 RUN npm ci --ignore-scripts
 COPY src src
-RUN npx tsc && npm prune --omit=dev --ignore-scripts
+COPY web web
+RUN npx tsc && npx tsc -p web && npm prune --omit=dev --ignore-scripts
 
 FROM node:20-bookworm-slim
 COPY --from=build /app/package.json /app/package.json
 COPY --from=build /app/node_modules /app/node_modules
+COPY --from=build /app/web /app/web
 COPY --from=build /app/dist /app/dist
 # Open to any user, since the compose file lets the host choose who owns the results.
 RUN mkdir -m 1777 /state

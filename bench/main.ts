@@ -1,18 +1,17 @@
-/** Times the national job in DuckDB and in both of Blockwalk's runtimes, side by side. docs/performance.md has the method. */
-import { readFileSync, statSync } from "node:fs";
+/** Times Blockwalk beside its peers. docs/performance.md has the method. */
 import { availableParallelism, cpus } from "node:os";
-import { join } from "node:path";
 import { parseArgs } from "node:util";
-import { startBroker } from "./broker.js";
-import { requireAgreement, requireSameBytes } from "./compare.js";
-import { installDuckDb } from "./duckdb.js";
-import { CLI, type Measurement, measure, median } from "./measure.js";
-import { FILES, generateNation, VARIABLES } from "./nation.js";
-import { measureService, type ServiceFigures } from "./service.js";
+import type { Settings } from "./measure.js";
+import { benchMicrodata } from "./microdata.js";
+import { benchNationalJob } from "./national-job.js";
 
-const CACHE = join(".cache", "bench");
+const PARTS: Record<string, (settings: Settings) => Promise<void>> = {
+  nation: benchNationalJob,
+  microdata: benchMicrodata,
+};
 
-const { values } = parseArgs({
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
   options: {
     scale: { type: "string", default: "1" },
     runs: { type: "string", default: "3" },
@@ -23,90 +22,12 @@ const { values } = parseArgs({
 });
 const [scale, runs] = [Number(values.scale), Number(values.runs)];
 if (!(scale > 0 && runs >= 1)) throw new Error("--scale and --runs take numbers above 0");
+const names = positionals.length > 0 ? positionals : Object.keys(PARTS);
+if (!names.every((name) => name in PARTS)) throw new Error(`the parts are ${Object.keys(PARTS).join(", ")}`);
+const workers = values.workers.split(",").map(Number).filter(Boolean);
 
-const duckdb = installDuckDb(CACHE);
-const data = join(CACHE, `nation-${scale}${values.shuffled ? "-shuffled" : ""}`);
-console.error(`Preparing ${data}`);
-const job = generateNation(data, scale, values.shuffled);
-const [ourOut, kafkaOut, peerOut] = ["embedded", "kafka", "duckdb"].map((name) => join(data, name));
-
-const ours: Measurement[] = [];
-const peers: Measurement[] = [];
-const streamed: Measurement[] = [];
-const services = new Map<number, ServiceFigures>();
-const broker = values["no-kafka"] ? undefined : await startBroker();
-try {
-  const runBlockwalk = (out: string, ...flags: string[]): Promise<Measurement> =>
-    measure(process.execPath, [CLI, "run", job, "--out", out, "--strict", "--quiet", ...flags]);
-  for (let run = 1; run <= runs; run++) {
-    peers.push(await measure(duckdb.python, ["bench/peer.py", data, peerOut, String(VARIABLES)]));
-    ours.push(await runBlockwalk(ourOut));
-    if (broker) {
-      // New topics each time, since a repeated release would not be computed again.
-      streamed.push(await runBlockwalk(kafkaOut, "--brokers", broker.address, "--prefix", `run${run}`));
-      requireSameBytes(kafkaOut, ourOut);
-    }
-    console.error(
-      `Run ${run}: ${[peers, ours, streamed].flatMap((all) => all[run - 1]?.seconds.toFixed(1) ?? []).join(" s, ")} s`,
-    );
-  }
-  for (const count of values.workers.split(",").map(Number).filter(Boolean)) {
-    if (!broker) break;
-    console.error(`Standing services with ${count} worker(s)`);
-    const flags = ["--brokers", broker.address, "--prefix", `service${count}`];
-    services.set(count, await measureService(job, ourOut, flags, count, services.size === 0));
-  }
-} finally {
-  await broker?.stop();
-}
-const cells = requireAgreement(ourOut, peerOut);
-
-const { inputs } = JSON.parse(readFileSync(join(ourOut, "report.json"), "utf8")) as {
-  inputs: { file: string; rows: number }[];
-};
-const bytes = FILES.reduce((sum, file) => sum + statSync(join(data, file)).size, 0);
-console.log(`\n${cpus()[0].model}, ${availableParallelism()} cores, Node ${process.versions.node}; median of ${runs}`);
-console.log(
-  `${inputs.map(({ file, rows }) => `${file} ${rows.toLocaleString("en")} rows`).join(", ")}; ${gigabytes(bytes)}`,
-);
-console.log(`The results agree in all ${cells.toLocaleString("en")} cells.`);
-console.table({
-  [`DuckDB ${duckdb.version}`]: describe(peers),
-  Embedded: describe(ours),
-  ...(broker && { Kafka: describe(streamed) }),
-});
-if (services.size > 0) {
-  console.log("Standing services, from the start of the producer to the written output:");
-  console.table(
-    Object.fromEntries([...services].map(([count, figures]) => [`${count} worker(s)`, describeService(figures)])),
-  );
-}
-
-function describe(all: Measurement[]): Record<string, string> {
-  const { seconds, processes } = median(all);
-  return {
-    wall: `${seconds.toFixed(1)} s`,
-    "ratio to DuckDB": (seconds / median(peers).seconds).toFixed(2),
-    CPU: `${processes.reduce((sum, { cpuSeconds }) => sum + cpuSeconds, 0).toFixed(1)} s`,
-    "peak memory": gigabytes(Math.max(...all.flatMap((run) => run.processes.map(({ peakBytes }) => peakBytes)))),
-  };
-}
-
-function describeService(figures: ServiceFigures): Record<string, string> {
-  const { seconds, rows, cpuSeconds, producerCpuSeconds, reducerCpuSeconds, frameBytes, resultBytes, idleShare } =
-    figures;
-  const allRows = rows.reduce((sum, count) => sum + count);
-  return {
-    wall: `${seconds.toFixed(1)} s`,
-    "% of rows": rows.map((count) => Math.round((100 * count) / allRows)).join(", "),
-    "CPU s: producer; workers; reducer": [[producerCpuSeconds], cpuSeconds, [reducerCpuSeconds]]
-      .map((times) => times.map(Math.round).join(", "))
-      .join("; "),
-    "frames + results": `${gigabytes(frameBytes)} + ${gigabytes(resultBytes)}`,
-    "idle CPU": idleShare === undefined ? "" : `${(100 * idleShare).toFixed(2)}%`,
-  };
-}
-
-function gigabytes(count: number): string {
-  return `${(count / 1e9).toFixed(2)} GB`;
+console.log(`${cpus()[0].model}, ${availableParallelism()} cores, Node ${process.versions.node}; median of ${runs}`);
+for (const name of names) {
+  console.log(`\n# ${name}`);
+  await PARTS[name]({ scale, runs, workers, shuffled: values.shuffled, kafka: !values["no-kafka"] });
 }

@@ -5,6 +5,15 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 
 export const CLI = "dist/cli/main.js";
+export const CACHE = join(".cache", "bench");
+
+export interface Settings {
+  scale: number;
+  runs: number;
+  shuffled: boolean;
+  kafka: boolean;
+  workers: number[];
+}
 
 export interface Usage {
   name: string;
@@ -38,4 +47,8 @@ export async function measure(command: string, args: string[]): Promise<Measurem
 
 export function median<Run extends Measurement>(runs: Run[]): Run {
   return runs.toSorted((left, right) => left.seconds - right.seconds)[runs.length >> 1];
+}
+
+export function gigabytes(count: number): string {
+  return `${(count / 1e9).toFixed(2)} GB`;
 }

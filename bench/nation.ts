@@ -1,6 +1,7 @@
 /** Generates a made-up nation of the size and shape of the 2000 to 2010 block files. */
-import { closeSync, existsSync, mkdirSync, openSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { Lines } from "./lines.js";
 import { seededRandom } from "./random.js";
 
 export const VARIABLES = 24;
@@ -17,31 +18,6 @@ const NO_PLACE = "99999";
 const WHOLE = 1e10;
 
 type Random = () => number;
-
-class Lines {
-  private readonly descriptor: number;
-  private pending = "";
-
-  constructor(path: string, header: string) {
-    this.descriptor = openSync(path, "w");
-    this.add(header);
-  }
-
-  add(line: string): void {
-    this.pending += `${line}\n`;
-    if (this.pending.length > 1 << 16) this.flush();
-  }
-
-  close(): void {
-    this.flush();
-    closeSync(this.descriptor);
-  }
-
-  private flush(): void {
-    writeFileSync(this.descriptor, this.pending);
-    this.pending = "";
-  }
-}
 
 /** Writes the files and the job into `folder`, unless they are there already. Gives the job's path. */
 export function generateNation(folder: string, scale: number, isShuffled: boolean): string {

@@ -20,5 +20,5 @@ const compiler = "node_modules/typescript/package.json";
 const isBeingInstalled = ["ci", "install"].includes(process.env.npm_command ?? "");
 const isStale = !isBeingInstalled && modified("package-lock.json") > modified("node_modules/.package-lock.json") + 1000;
 if (modified(compiler) === 0 || isStale) run("npm ci --include=dev --ignore-scripts --global=false");
-run("npm exec --no --global=false -- tsc");
+for (const project of [".", "web"]) run(`npm exec --no --global=false -- tsc -p ${project}`);
 chmodSync("dist/cli/main.js", 0o755);

@@ -13,6 +13,19 @@ export {
 export type { Job } from "./job/schema.js";
 export { type ProduceResult, produce, reducer, status, watch, worker } from "./kafka-operations.js";
 export type { BrokerOptions, ProduceOptions, ReducerOptions, WatchOptions, WorkerOptions } from "./kafka-options.js";
+export type { ImportResult } from "./microdata/files.js";
+export type { ExtractRequest, TabulationRequest } from "./microdata/query/request.js";
+export type { Table } from "./microdata/table.js";
+export {
+  type ExtractOptions,
+  extract,
+  type ImportOptions,
+  importMicrodata,
+  type ServeOptions,
+  serve,
+  type TabulateOptions,
+  tabulate,
+} from "./microdata-operations.js";
 export {
   type HarmonizeOptions,
   harmonize,
@@ -26,4 +39,5 @@ export {
 } from "./operations.js";
 export type { ReleaseStatus } from "./runtime/kafka/status.js";
 export type { Progress } from "./runtime/progress.js";
+export type { Server } from "./server/server.js";
 export type { Report } from "./sinks/report.js";

@@ -1,6 +1,6 @@
 import { availableParallelism } from "node:os";
 import { checkThreads, insist, isWhole } from "./insist.js";
-import type { LogLevel } from "./observe/observer.js";
+import type { LogLevel } from "./observe/log.js";
 import type { TableOptions } from "./options.js";
 import { readSecurity } from "./runtime/kafka/security.js";
 import type { Cluster } from "./runtime/kafka/session.js";

@@ -16,3 +16,7 @@ export const MOST_EXPANSION = 500;
 export const FREE_EXPANSION_BYTES = 64 << 20;
 /** A workbook's shared strings and a Parquet row group are held whole. */
 export const MOST_HELD_BYTES = 1 << 30;
+/** For a request's expressions and for its nested bucket conditions. */
+export const MOST_REQUEST_DEPTH = 100;
+export const MOST_EXPRESSION_LENGTH = 20_000;
+export const MOST_BUCKETS = 1000;

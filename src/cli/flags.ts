@@ -1,4 +1,14 @@
-import { InvalidArgumentError, Option } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
+
+export function addCommand(program: Command, name: string, description: string, options: Option[]): Command {
+  const command = program.command(name).description(description);
+  for (const option of options) command.addOption(option);
+  return command;
+}
+
+export function logLevelFlag(): Option {
+  return new Option("--log-level <level>", "debug, info, warn, error or silent (default: info)");
+}
 
 export function numberFlag(flags: string, description: string): Option {
   return new Option(flags, description).argParser((text: string) => {

@@ -5,7 +5,7 @@ import { BlockwalkError, explain as explainError } from "../errors.js";
 import type { CheckResult } from "../inspect/check.js";
 import type { CheckOptions, ExplainOptions, InitOptions } from "../inspect-operations.js";
 import { amount, counted, csvField } from "../words.js";
-import { machineFlags, numberFlag } from "./flags.js";
+import { addCommand, machineFlags, numberFlag } from "./flags.js";
 import { withProgress } from "./progress-bar.js";
 
 type Quiet = { quiet?: boolean };
@@ -25,11 +25,8 @@ const CONTRIBUTION_COLUMNS = [
 const MOST_TOTALS = 12;
 
 export function addInspectCommands(program: Command): void {
-  const add = (name: string, description: string, ...options: Option[]): Command => {
-    const command = program.command(name).description(description);
-    for (const option of [...options, ...machineFlags()]) command.addOption(option);
-    return command;
-  };
+  const add = (name: string, description: string, ...options: Option[]): Command =>
+    addCommand(program, name, description, [...options, ...machineFlags()]);
   add(
     "init",
     "look at downloaded files and draft a job for them",

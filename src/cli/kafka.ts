@@ -2,17 +2,14 @@ import { type Command, Option } from "commander";
 import { BlockwalkError } from "../errors.js";
 import type { BrokerOptions, ReducerOptions, WatchOptions, WorkerOptions } from "../kafka-options.js";
 import type { ReleaseStatus } from "../runtime/kafka/status.js";
-import { brokerFlags, numberFlag, tableFlags, threadsFlag, topicFlags } from "./flags.js";
+import { addCommand, brokerFlags, logLevelFlag, numberFlag, tableFlags, threadsFlag, topicFlags } from "./flags.js";
 import { abortOnSignals } from "./signals.js";
 
 const load = (): Promise<typeof import("../kafka-operations.js")> => import("../kafka-operations.js");
 
 export function addKafkaCommands(program: Command): void {
-  const add = (name: string, description: string, ...options: Option[]): Command => {
-    const command = program.command(name).description(description);
-    for (const option of [...brokerFlags(true), ...options]) command.addOption(option);
-    return command;
-  };
+  const add = (name: string, description: string, ...options: Option[]): Command =>
+    addCommand(program, name, description, [...brokerFlags(true), ...options]);
   add(
     "produce",
     "publish a job's releases to Kafka",
@@ -51,7 +48,7 @@ function serviceFlags(): Option[] {
   return [
     numberFlag("--metrics-port <port>", "serve /metrics, /healthz and /readyz"),
     new Option("--metrics-host <address>", "the address to serve them on (default: 127.0.0.1)"),
-    new Option("--log-level <level>", "debug, info, warn, error or silent (default: info)"),
+    logLevelFlag(),
     ...topicFlags(),
   ];
 }

@@ -1,25 +1,25 @@
 #!/usr/bin/env node
 /** The command line. It loads the work itself only when a command runs, so that help and usage errors are quick. */
-import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
 import { BlockwalkError } from "../errors.js";
+import { VERSION } from "../version.js";
 import { addInspectCommands } from "./inspect.js";
 import { addKafkaCommands } from "./kafka.js";
+import { addMicrodataCommands } from "./microdata.js";
 import { addStandardizeCommands } from "./standardize.js";
 
 const FAILED = 1;
 const WRONG_USAGE = 2;
 
-const { version, description } = createRequire(import.meta.url)("../../package.json") as Record<string, string>;
-
 const program = new Command("blockwalk")
-  .description(description)
-  .version(version)
+  .description("Puts census data from any year on one geography, and tabulates microdata.")
+  .version(VERSION)
   .showHelpAfterError("(add --help for usage)")
   .exitOverride();
 addStandardizeCommands(program);
 addInspectCommands(program);
 addKafkaCommands(program);
+addMicrodataCommands(program);
 // A reader such as `head` may close the pipe early.
 process.stdout.on("error", () => process.exit());
 

@@ -1,13 +1,11 @@
 /** The start of each table in a file, read without a job. */
 import { impliedNames } from "../producers/dialects.js";
 import type { FoundFile } from "../producers/files.js";
-import { DELIMITERS, labelsOf, looksLikeLabels, MOST_TITLE_ROWS } from "../producers/format.js";
+import { labelsOf, looksLikeLabels } from "../producers/format.js";
 import { tablesIn } from "../producers/formats/members.js";
+import { guessTable } from "../producers/header-row.js";
 import { type Labels, readCodebook } from "../producers/labels.js";
 import { memberTitle, readHead } from "../producers/table.js";
-import { type SplitRow, splitRows } from "../producers/text/field.js";
-
-const SAMPLE_ROWS = 200;
 
 export interface Preview {
   file: string;
@@ -30,11 +28,7 @@ export async function previewFile(found: FoundFile): Promise<Preview[]> {
     const head = await readHead(member).catch((error: unknown) => {
       if (members.length === 1) throw error;
     });
-    const [table] = DELIMITERS.map((mark) =>
-      fromHeader(splitRows(head?.bytes ?? Buffer.alloc(0), mark.charCodeAt(0), SAMPLE_ROWS), member.isRagged),
-    )
-      .filter((rows) => rows.length > 0)
-      .sort((left, right) => right[0].fields.length - left[0].fields.length);
+    const table = head ? guessTable(head)?.rows : undefined;
     if (!table) continue;
     const implied = impliedNames(table[0].fields);
     const names = implied ?? table[0].fields;
@@ -54,20 +48,4 @@ export async function previewFile(found: FoundFile): Promise<Preview[]> {
     });
   }
   return previews.length === 1 ? [{ ...previews[0], member: undefined }] : previews;
-}
-
-/** The rows from the first that is filled in and as wide as all below it. Prose has no such row. */
-function fromHeader(rows: SplitRow[], isRagged = false): SplitRow[] {
-  const start = rows.slice(0, MOST_TITLE_ROWS + 1).findIndex(({ fields }, index) => {
-    const below = rows.slice(index + 1);
-    const filled = fields.filter((field) => field !== "").length;
-    const fits = (row: SplitRow): boolean =>
-      row.fields.length === fields.length || (isRagged && row.fields.length < fields.length);
-    return (
-      filled >= Math.max(2, fields.length - 1) &&
-      (below.length > 0 || impliedNames(fields) !== undefined) &&
-      below.every(fits)
-    );
-  });
-  return start < 0 ? [] : rows.slice(start);
 }

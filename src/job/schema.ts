@@ -140,10 +140,3 @@ export type TableSettings = z.infer<z.ZodObject<typeof table>>;
 export function asList<Item>(items: Item | Item[]): Item[] {
   return Array.isArray(items) ? items : [items];
 }
-
-export type FieldPath = (string | number)[];
-
-export interface Problem {
-  path: FieldPath;
-  message: string;
-}

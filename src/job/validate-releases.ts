@@ -1,6 +1,7 @@
+import type { Problem } from "../json/problems.js";
 import { MOST_VARIABLES } from "../limits.js";
 import { firstRepeat, quote, suggest } from "../words.js";
-import type { Job, Problem, Release } from "./schema.js";
+import type { Job, Release } from "./schema.js";
 import { asCount, measureNames } from "./variables.js";
 
 /** What is wrong with a job's releases, beyond what their schema can tell. */

@@ -44,7 +44,7 @@ export function createMetrics(role: ServiceRole) {
 
 export type Metrics = ReturnType<typeof createMetrics>;
 
-export function addProcessMetrics({ registry }: Metrics): void {
+export function addProcessMetrics(registry: Registry): void {
   // The default samples the event loop 100 times a second, which is most of an idle service's CPU time.
   collectDefaultMetrics({ register: registry, eventLoopMonitoringPrecision: 1000 });
 }

@@ -1,8 +1,7 @@
-import { type Logger, pino } from "pino";
+import type { Logger } from "pino";
 import type { Stage } from "../runtime/progress.js";
+import { createLog, type LogLevel } from "./log.js";
 import { createMetrics, type Metrics, type ServiceRole } from "./metrics.js";
-
-export type LogLevel = "debug" | "info" | "warn" | "error" | "silent";
 
 const STAGES: Record<ServiceRole, Stage[]> = {
   producer: ["read"],
@@ -25,15 +24,7 @@ export class Observer {
       this.metrics.rows.inc({ stage }, 0);
       this.metrics.stageSeconds.zero({ stage });
     }
-    this.log = pino(
-      {
-        level,
-        base: { role, pid: process.pid },
-        timestamp: pino.stdTimeFunctions.isoTime,
-        formatters: { level: (label) => ({ level: label }) },
-      },
-      process.stderr,
-    );
+    this.log = createLog(role, level);
   }
 
   async scrape(): Promise<string> {

@@ -6,7 +6,7 @@ import type { Observer } from "./observer.js";
 
 /** Serves /metrics, /healthz and /readyz. Gives the function that stops it. */
 export async function serveObserver(observer: Observer, host: string, port: number): Promise<() => void> {
-  addProcessMetrics(observer.metrics);
+  addProcessMetrics(observer.metrics.registry);
   const server = createServer((request, response) => {
     const path = request.url?.split("?")[0];
     if (path === "/healthz") reply(response, 200, "ok\n");

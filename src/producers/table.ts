@@ -78,7 +78,10 @@ export async function openTable(input: Input, found: FoundFile): Promise<Table> 
 }
 
 /** Each chunk is the start of a buffer from `allocate`. An error's line counts from the end of the last chunk. */
-export async function* readChunks(table: Table, { allocate, onRead }: ChunkOptions): AsyncGenerator<Buffer> {
+export async function* readChunks(
+  table: Pick<Table, "member" | "format" | "dataStart" | "file"> & { input: { encoding?: string } },
+  { allocate, onRead }: ChunkOptions,
+): AsyncGenerator<Buffer> {
   const { input, member, format } = table;
   try {
     const { reader } = await openText(member, input.encoding, onRead);

@@ -1,7 +1,8 @@
 /** A plain account of how the tables were made, to publish beside them. */
-import { createRequire } from "node:module";
+
 import { hasBounds, type Level } from "../job/plan.js";
 import { rolesOf } from "../job/stages.js";
+import { VERSION } from "../version.js";
 import { counted } from "../words.js";
 import type { OutputFile } from "./report.js";
 import type { JoinResult } from "./results.js";
@@ -26,13 +27,12 @@ export function describeMethod(
   warnings: string[],
   { integers }: SeriesSettings,
 ): string {
-  const { version } = createRequire(import.meta.url)("../../package.json") as { version: string };
   const hasMargins = results.some(({ join }) => join.measures.some(({ kind }) => kind === "margin"));
   const levels = new Map(results.flatMap(({ join }) => join.levels.map((level) => [level.name, describeLevel(level)])));
   const section = (title: string, lines: string[]): string[] =>
     lines.length === 0 ? [] : [`${title}\n${lines.map((line) => `  ${line}`).join("\n")}`];
   return `${[
-    `Census data on the geography of ${targetYear}, standardized by Blockwalk ${version}`,
+    `Census data on the geography of ${targetYear}, standardized by Blockwalk ${VERSION}`,
     ...section(
       "Tables",
       files.flatMap(({ name, rows }) => (rows === undefined ? [] : `${name}: ${counted(rows, "row")}`)),

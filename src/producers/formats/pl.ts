@@ -1,8 +1,7 @@
 /** A P.L. 94-171 release as one table: its geographic header joined to its segments on LOGRECNO, at one summary level. */
-import { isUtf8 } from "node:buffer";
 import { codeOfLevel } from "../../ids/census.js";
-import { MOST_ROW_BYTES } from "../../limits.js";
 import type { Member } from "../bytes/file.js";
+import { linesOf } from "../text/lines.js";
 import {
   documentedName,
   HEADER_2010,
@@ -13,7 +12,7 @@ import {
   SEGMENTS,
   STARTS_2010,
 } from "./pl-layouts.js";
-import { convertedMember, csvLine, drain, type Wanted } from "./rows.js";
+import { convertedMember, csvLine, type Wanted } from "./rows.js";
 
 /** Segment 0 is the geographic header. */
 export interface PlPart {
@@ -133,24 +132,6 @@ async function readNames(header: Member, is2020: boolean): Promise<Map<string, s
     }
   }
   return names;
-}
-
-/** Lines in batches, since awaiting each of a nation's would take longer than the job. The Bureau writes Latin-1. */
-async function* linesOf(member: Member, onRead?: (bytes: number) => void): AsyncGenerator<string[]> {
-  const split = (bytes: Buffer): string[] =>
-    bytes
-      .toString(isUtf8(bytes) ? "utf8" : "latin1")
-      .replace(/^\ufeff/, "")
-      .split(/\r?\n/);
-  let rest: Buffer = Buffer.alloc(0);
-  for await (const piece of drain(await member.open(onRead))) {
-    const bytes = Buffer.concat([rest, piece]);
-    const end = bytes.lastIndexOf(0x0a) + 1;
-    rest = bytes.subarray(end);
-    if (rest.length > MOST_ROW_BYTES) throw new Error(`a line is longer than ${MOST_ROW_BYTES >> 20} MB`);
-    yield split(bytes.subarray(0, end)).slice(0, -1);
-  }
-  if (rest.length > 0) yield split(rest);
 }
 
 /** Walks a segment in step with the header. Both are in order of LOGRECNO. */

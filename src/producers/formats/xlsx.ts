@@ -4,18 +4,11 @@
  */
 import { MOST_COLUMNS, MOST_HELD_BYTES } from "../../limits.js";
 import type { Member } from "../bytes/file.js";
-import { convertedMember, csvLine, drain } from "./rows.js";
+import { convertedMember, csvLine } from "./rows.js";
+import { type Attributes, type Handlers, parseXml } from "./xml.js";
 
 const WORKBOOK = "xl/workbook.xml";
 const MOST_ROWS = 2 ** 21;
-
-type Attributes = Record<string, string>;
-
-interface Handlers {
-  open?(tag: string, attributes: Attributes): void;
-  text?(text: string): void;
-  close?(tag: string): void;
-}
 
 export function isWorkbook(parts: Member[]): boolean {
   return parts.some(({ name }) => name === WORKBOOK);
@@ -34,38 +27,16 @@ export async function sheetMembers(parts: Member[]): Promise<Member[]> {
     return convertedMember({ name: sheet.name, size: content.size }, async function* (onRead) {
       strings ??= sharedStrings(part("xl/sharedStrings.xml"));
       const rows = new SheetRows(await strings);
-      for await (const _ of parse(content, rows, onRead)) yield rows.flush();
+      for await (const _ of parseXml(content, rows, onRead)) yield rows.flush();
     });
   });
 }
 
-/** Yields after each piece of the XML. */
-async function* parse(
-  member: Member | undefined,
-  handlers: Handlers,
-  onRead?: (bytes: number) => void,
-): AsyncGenerator<void> {
-  if (!member) return;
-  const { SaxesParser } = await import("saxes");
-  const parser = new SaxesParser();
-  const local = (name: string): string => name.slice(name.indexOf(":") + 1);
-  parser.on("opentag", ({ name, attributes }) => handlers.open?.(local(name), attributes as Attributes));
-  parser.on("closetag", ({ name }) => handlers.close?.(local(name)));
-  parser.on("text", (text) => handlers.text?.(text));
-  parser.on("error", (cause) => {
-    throw new Error(`the workbook is damaged (${cause.message})`, { cause });
-  });
-  const decoder = new TextDecoder();
-  for await (const piece of drain(await member.open(onRead))) {
-    parser.write(decoder.decode(piece, { stream: true }));
-    yield;
-  }
-  parser.close();
-}
-
 async function elementsOf(member: Member | undefined, wanted: string): Promise<Attributes[]> {
   const found: Attributes[] = [];
-  for await (const _ of parse(member, { open: (tag, attributes) => void (tag === wanted && found.push(attributes)) }));
+  for await (const _ of parseXml(member, {
+    open: (tag, attributes) => void (tag === wanted && found.push(attributes)),
+  }));
   return found;
 }
 
@@ -108,7 +79,7 @@ async function sharedStrings(member: Member | undefined): Promise<string[]> {
     if (held > MOST_HELD_BYTES)
       throw new Error(`the workbook holds more than ${MOST_HELD_BYTES >> 30} GB of text. Save it as CSV.`);
   };
-  for await (const _ of parse(member, { open: (tag) => cell.open(tag), text: (text) => cell.text(text), close }));
+  for await (const _ of parseXml(member, { open: (tag) => cell.open(tag), text: (text) => cell.text(text), close }));
   return strings;
 }
 

@@ -1,7 +1,7 @@
 import type { KafkaMessage } from "kafkajs";
 import { describeCause, type Fault } from "../../errors.js";
+import { Bell } from "../bell.js";
 import type { Attempt } from "./attempt.js";
-import { Bell } from "./bell.js";
 import { Catalog } from "./catalog.js";
 import { unwrap, wrap } from "./envelope.js";
 import { type Event, eventName } from "./events.js";

@@ -1,0 +1,22 @@
+import type { Problem } from "../json/problems.js";
+import { MOST_LEVELS } from "../limits.js";
+import { firstRepeat } from "../words.js";
+import type { Job } from "./schema.js";
+
+export function* levelProblems({ target, ids }: Job): Generator<Problem> {
+  const names = Object.keys(target.levels);
+  if (names.length < 1 || names.length > MOST_LEVELS) {
+    yield { path: ["target", "levels"], message: `must name from 1 to ${MOST_LEVELS} levels` };
+  }
+  const repeated = firstRepeat(names);
+  if (repeated) yield { path: ["target", "levels", repeated], message: "differs from another level only in case" };
+  for (const [name, level] of Object.entries(target.levels)) {
+    const path = ["target", "levels", name];
+    const cut = typeof level === "string" ? level : "level" in level ? level.level : undefined;
+    if (typeof level !== "string" && (!cut || level.name) && !target.header) {
+      yield { path, message: "takes columns from the header, but the job has no target.header" };
+    } else if (cut && cut !== "target" && ids === "text") {
+      yield { path, message: 'is cut from Census ids, but the job says "ids": "text"' };
+    }
+  }
+}

@@ -1,0 +1,123 @@
+import { z } from "zod";
+import { BlockwalkError } from "../errors.js";
+import { allRows, type Connection, causeOf, identifier, Parameters } from "./database.js";
+
+/** The key in a Parquet file's metadata under which labels are kept. */
+export const METADATA_KEY = "blockwalk";
+const METADATA_VERSION = 1;
+
+export const labelsSchema = z.object({
+  label: z.string().optional(),
+  description: z.string().optional(),
+  /** Each code, as a table prints it, with its label. */
+  values: z.array(z.tuple([z.string(), z.string()])).optional(),
+  /** For a column of an imported table that has numbers: the first value that made it text. */
+  whyText: z.string().optional(),
+});
+
+const metadataSchema = z.object({
+  version: z.int(),
+  title: z.string().optional(),
+  citation: z.string().optional(),
+  variables: z.array(labelsSchema.extend({ name: z.string() })),
+});
+
+export type Labels = z.infer<typeof labelsSchema>;
+export type Metadata = Omit<z.infer<typeof metadataSchema>, "version">;
+
+/** An exact number has its most digits, and how many of them are decimals. Any other is a float. */
+export type ValueType =
+  { kind: "number"; exact?: { digits: number; scale: number } } | { kind: "text" | "boolean" | "null" };
+
+export interface Variable extends Labels {
+  name: string;
+  type: ValueType;
+  /** The SQL that reads it. */
+  sql: string;
+}
+
+export interface Dataset extends Omit<Metadata, "variables"> {
+  name: string;
+  path: string;
+  rows: number;
+  variables: Variable[];
+}
+
+const INTEGER_DIGITS: Record<string, number> = { TINYINT: 3, SMALLINT: 5, INTEGER: 10, BIGINT: 19, HUGEINT: 38 };
+
+export function writeMetadata(metadata: Metadata): string {
+  return JSON.stringify({ version: METADATA_VERSION, ...metadata });
+}
+
+export function parquetSource(path: string, parameters: Parameters): string {
+  return `read_parquet(${parameters.path(path)}, hive_partitioning = false)`;
+}
+
+/** `shownAs` is the file's name for messages. */
+export async function describeDataset(
+  connection: Connection,
+  name: string,
+  path: string,
+  shownAs: string,
+): Promise<Dataset> {
+  const ask = (sql: (parameters: Parameters) => string): ReturnType<typeof allRows> => {
+    const parameters = new Parameters();
+    return allRows(connection, { sql: sql(parameters), values: parameters.values }).catch((cause: unknown) => {
+      throw new BlockwalkError(
+        "UNREADABLE_FILE",
+        `it cannot be read as Parquet: ${causeOf(cause).replaceAll(path, shownAs)}`,
+        { file: shownAs, cause },
+      );
+    });
+  };
+  const columns = await ask((parameters) => `DESCRIBE SELECT * FROM ${parquetSource(path, parameters)}`);
+  const [[rows]] = await ask((parameters) => `SELECT num_rows FROM parquet_file_metadata(${parameters.path(path)})`);
+  const [stored] = await ask(
+    (parameters) =>
+      `SELECT decode(value) FROM parquet_kv_metadata(${parameters.path(path)}) WHERE key = '${METADATA_KEY}'`,
+  );
+  const { variables: labelled, ...about } = stored ? readMetadata(String(stored[0]), shownAs) : { variables: [] };
+  const labels = new Map(labelled.map((each) => [each.name, each]));
+  const variables = columns.map(([column, sqlType]) => ({
+    ...labels.get(String(column)),
+    name: String(column),
+    ...readingOf(String(column), String(sqlType)),
+  }));
+  return { ...about, name, path, rows: Number(rows), variables };
+}
+
+function readMetadata(json: string, file: string): Metadata {
+  try {
+    const { version, ...metadata } = metadataSchema.parse(JSON.parse(json));
+    if (version === METADATA_VERSION) return metadata;
+  } catch {
+    // Reported below.
+  }
+  throw new BlockwalkError("UNREADABLE_FILE", "its labels are damaged, or from a later release of Blockwalk", { file });
+}
+
+/** Dates and other types that the grammar lacks are read as text. */
+function readingOf(name: string, sqlType: string): Pick<Variable, "type" | "sql"> {
+  const sql = identifier(name);
+  const [, digits, scale] = /^DECIMAL\((\d+),(\d+)\)$/.exec(sqlType) ?? [];
+  const wholeDigits = INTEGER_DIGITS[sqlType.replace(/^U/, "")];
+  if (digits) return { sql, type: { kind: "number", exact: { digits: Number(digits), scale: Number(scale) } } };
+  if (wholeDigits)
+    return {
+      sql: sqlType.startsWith("U") ? `${sql}::HUGEINT` : sql,
+      type: { kind: "number", exact: { digits: wholeDigits, scale: 0 } },
+    };
+  if (sqlType === "DOUBLE" || sqlType === "FLOAT")
+    return { sql: `nullif(${sql}::DOUBLE, 'NaN')`, type: { kind: "number" } };
+  if (sqlType === "BOOLEAN") return { sql, type: { kind: "boolean" } };
+  return { sql: sqlType === "VARCHAR" ? sql : `${sql}::VARCHAR`, type: { kind: "text" } };
+}
+
+/** A value as a table prints it: exact, and without trailing zeros. */
+export function valueText(value: unknown, type: ValueType): string | null {
+  if (value === null || value === undefined) return null;
+  const text = String(value);
+  return type.kind === "number" && /^-?\d*\.\d+$/.test(text)
+    ? text.replace(/\.?0+$/, "").replace(/^(-?)(\.|$)/, "$10$2")
+    : text;
+}

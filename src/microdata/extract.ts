@@ -1,0 +1,142 @@
+import { createWriteStream } from "node:fs";
+import { rm, writeFile } from "node:fs/promises";
+import { pipeline } from "node:stream/promises";
+import { ZipFile } from "yazl";
+import { BlockwalkError } from "../errors.js";
+import { counted, csvField, firstRepeat, quote } from "../words.js";
+import { allRows, asRequestError, type Connection, Parameters } from "./database.js";
+import type { Dataset, Variable } from "./dataset.js";
+import { describeExtract, describeInDdi, type ExtractColumn } from "./extract-codebook.js";
+import { inField } from "./query/compiler.js";
+import type { ExtractRequest } from "./query/request.js";
+import { Source } from "./query/source.js";
+
+/** The query for an extract's rows, whose columns are c0, c1 and so on. Making it checks the request. */
+export function planExtract(
+  request: ExtractRequest,
+  datasets: Dataset[],
+): { columns: Variable[]; select: string; parameters: Parameters } {
+  const parameters = new Parameters();
+  const source = new Source(datasets, parameters);
+  const columns = request.variables.map((item, index): Variable => {
+    const text = typeof item === "string" ? item : item.column_expression.column_name;
+    const { sql, type, variable } = inField(`variables[${index}]`, () => source.compiler.compile(text));
+    return {
+      label: text,
+      ...variable,
+      name: (typeof item === "string" ? undefined : item.output_name) ?? variable?.name ?? text,
+      sql,
+      type,
+    };
+  });
+  // Rows of several datasets must be told apart.
+  if (datasets.length > 1 && !columns.some(({ name }) => name.toLowerCase() === "dataset"))
+    columns.unshift({ ...source.resolve("dataset"), label: "The dataset of the row" });
+  const repeated = firstRepeat(columns.map(({ name }) => name));
+  if (repeated)
+    throw new BlockwalkError("BAD_REQUEST", `two columns would be called ${quote(repeated)}. Give one an output_name.`);
+  return {
+    columns,
+    parameters,
+    select: `SELECT ${columns.map(({ sql }, index) => `${sql} AS c${index}`).join(", ")} ${source.clause(request.filter)}`,
+  };
+}
+
+/** Writes the zip to `path`, using a file beside `scratchFile` on the way. Gives the number of rows. */
+export async function writeExtract(
+  connection: Connection,
+  request: ExtractRequest,
+  datasets: Dataset[],
+  path: string,
+  scratchFile: string,
+  signal?: AbortSignal,
+): Promise<number> {
+  const { columns, select, parameters } = planExtract(request, datasets);
+  const isFixed = request.format === "fixed";
+  try {
+    const { laidOut, rows, options } = isFixed
+      ? await fixedWidth(connection, columns, select, parameters)
+      : commaSeparated(columns, select, parameters);
+    const target = `$${parameters.values.push(scratchFile)}`;
+    const [[count]] = await allRows(connection, {
+      sql: `COPY (${rows}) TO ${target} (FORMAT csv, HEADER false, ${options})`,
+      values: parameters.values,
+    });
+    // With no rows, DuckDB still writes the last row's line break.
+    if (Number(count) === 0) await writeFile(scratchFile, isFixed ? "" : headerOf(columns));
+    const name = isFixed ? "data.dat" : "data.csv";
+    const zip = new ZipFile();
+    // The fastest level: the default takes three times as long for a fifth less.
+    zip.addFile(scratchFile, name, { compressionLevel: 1 });
+    zip.addBuffer(
+      Buffer.from(describeExtract(`${name}: ${counted(Number(count), "row")}`, request, datasets, laidOut)),
+      "codebook.txt",
+    );
+    zip.addBuffer(Buffer.from(describeInDdi(name, laidOut)), "codebook.xml");
+    zip.end();
+    await new Promise((resolve, reject) => {
+      zip.on("error", reject);
+      pipeline(zip.outputStream, createWriteStream(path, { flush: true }), { signal }).then(resolve, reject);
+    });
+    return Number(count);
+  } catch (error) {
+    throw asRequestError(error);
+  } finally {
+    await rm(scratchFile, { force: true });
+  }
+}
+
+interface Writing {
+  laidOut: ExtractColumn[];
+  rows: string;
+  options: string;
+}
+
+function commaSeparated(columns: Variable[], select: string, parameters: Parameters): Writing {
+  // The header is a value, since the request may have named the columns.
+  const header = `$${parameters.values.push(headerOf(columns))}`;
+  return {
+    laidOut: columns.map((column) => ({ ...column, decimals: scaleOf(column) })),
+    // A lone missing value is written as "", since readers skip a blank line.
+    rows: columns.length === 1 ? `SELECT coalesce(c0::VARCHAR, '') FROM (${select})` : select,
+    options: `PREFIX ${header}, SUFFIX E'\\n'`,
+  };
+}
+
+function headerOf(columns: Variable[]): string {
+  return `${columns.map(({ name }) => csvField(name)).join(",")}\n`;
+}
+
+/** Each field is as wide as its longest value, in bytes. Exact numbers leave their point out. */
+async function fixedWidth(
+  connection: Connection,
+  columns: Variable[],
+  select: string,
+  parameters: Parameters,
+): Promise<Writing> {
+  const texts = columns.map((column, index) => {
+    const scale = scaleOf(column);
+    const text = scale > 0 ? `replace(c${index}::DECIMAL(38,${scale})::VARCHAR, '.', '')` : `c${index}::VARCHAR`;
+    return `coalesce(${column.type.kind === "text" ? `translate(${text}, E'\\r\\n', '  ')` : text}, '')`;
+  });
+  const [longest] = await allRows(connection, {
+    sql: `SELECT ${texts.map((text) => `max(strlen(${text}))`).join(", ")} FROM (${select})`,
+    values: parameters.values,
+  });
+  let end = 0;
+  const laidOut = columns.map((column, index): ExtractColumn => {
+    const start = end;
+    end += Math.max(1, Number(longest[index]));
+    return { ...column, decimals: scaleOf(column), span: [start, end] };
+  });
+  const fields = laidOut.map(({ type, span: [start, stop] = [0, 0] }, index) =>
+    type.kind === "number"
+      ? `lpad(${texts[index]}, ${stop - start}, ' ')`
+      : `${texts[index]}, repeat(' ', ${stop - start} - strlen(${texts[index]}))`,
+  );
+  return { laidOut, rows: `SELECT concat(${fields.join(", ")}) FROM (${select})`, options: "QUOTE '', ESCAPE ''" };
+}
+
+function scaleOf({ type }: Variable): number {
+  return type.kind === "number" ? (type.exact?.scale ?? 0) : 0;
+}

@@ -1,0 +1,126 @@
+/** The columns of a dataset being imported. Each checks its cells, and in the end knows its type. */
+import { BlockwalkError } from "../../errors.js";
+import { csvField, quote } from "../../words.js";
+import { type Labels, valueText } from "../dataset.js";
+import type { DdiVariable } from "./ddi.js";
+
+export interface ImportColumn {
+  name: string;
+  /** The cell as staged CSV. An error's line is the one given. */
+  stage(text: string, line: number): string;
+  sqlType(): string;
+  labels(): Labels;
+}
+
+const WHOLE = /^-?\d+$/;
+const DECIMAL = /^[-+]?(\d*)(?:\.(\d*))?(?:e([-+]?\d+))?$/i;
+const MOST_DIGITS = 38;
+
+function exactType(digits: number, scale: number): string {
+  if (digits > MOST_DIGITS) return "DOUBLE";
+  return scale > 0 || digits > 18 ? `DECIMAL(${digits},${scale})` : digits > 9 ? "BIGINT" : "INTEGER";
+}
+
+/** How large the numbers of a column have been. */
+class Extent {
+  whole = 1;
+  scale = 0;
+
+  /** Gives false if the text is no number. */
+  note(text: string): boolean {
+    if (WHOLE.test(text)) {
+      this.whole = Math.max(this.whole, text.length);
+      return true;
+    }
+    const [, whole, decimals = "", exponent = "0"] = DECIMAL.exec(text) ?? [];
+    if (whole === undefined || whole + decimals === "" || !Number.isFinite(Number(text))) return false;
+    this.whole = Math.max(this.whole, whole.length + Number(exponent));
+    this.scale = Math.max(this.scale, decimals.length - Number(exponent));
+    return true;
+  }
+
+  sqlType(): string {
+    return exactType(this.whole + this.scale, this.scale);
+  }
+}
+
+/** Without a codebook, a column is of numbers if every cell is one. A leading zero marks a code, which stays text. */
+export class InferredColumn implements ImportColumn {
+  private readonly extent = new Extent();
+  private whyText?: string;
+  private hasNumbers = false;
+
+  constructor(
+    readonly name: string,
+    private readonly label?: string,
+  ) {}
+
+  stage(text: string, line: number): string {
+    if (text === "") return text;
+    const isNumber = (this.whyText === undefined || !this.hasNumbers) && this.extent.note(text);
+    this.hasNumbers ||= isNumber;
+    if (isNumber && !/^-?0\d/.test(text)) return text;
+    this.whyText ??= `line ${line} holds ${quote(text)}`;
+    return csvField(text);
+  }
+
+  sqlType(): string {
+    return this.whyText === undefined ? this.extent.sqlType() : "VARCHAR";
+  }
+
+  labels(): Labels {
+    return { label: this.label, whyText: this.hasNumbers ? this.whyText : undefined };
+  }
+}
+
+/** A column as its codebook describes it. Only fixed-width text leaves the decimal point out. */
+export class DescribedColumn implements ImportColumn {
+  readonly name: string;
+  private readonly extent = new Extent();
+
+  constructor(
+    private readonly variable: DdiVariable,
+    private readonly isPointImplied: boolean,
+  ) {
+    this.name = variable.name;
+    this.extent.scale = variable.decimals;
+    // From the codebook's width, so that every format of one extract gets the same type.
+    this.extent.whole = Math.max(1, variable.end - variable.start - variable.decimals || 1);
+  }
+
+  stage(text: string, line: number): string {
+    if (!this.variable.isNumeric) return csvField(text);
+    if (text === "" || text === ".") return "";
+    if (this.isPointImplied && WHOLE.test(text)) return withPoint(text, this.variable.decimals);
+    if (this.extent.note(text)) return text;
+    throw new BlockwalkError(
+      "NOT_A_NUMBER",
+      `${this.name} holds ${quote(text)}, which is not a number. Is this the codebook of this file?`,
+      { line },
+    );
+  }
+
+  sqlType(): string {
+    return this.variable.isNumeric ? this.extent.sqlType() : "VARCHAR";
+  }
+
+  labels(): Labels {
+    return labelsOf(this.variable);
+  }
+}
+
+/** The point is put in as text, so that no float comes near the value. */
+function withPoint(whole: string, decimals: number): string {
+  if (decimals === 0) return whole;
+  const sign = whole[0] === "-" ? "-" : "";
+  const digits = whole.slice(sign.length).padStart(decimals + 1, "0");
+  return `${sign}${digits.slice(0, -decimals)}.${digits.slice(-decimals)}`;
+}
+
+export function labelsOf({ label, description, values, isNumeric, decimals }: DdiVariable): Labels {
+  const printed = (code: string): string => {
+    const number = (WHOLE.test(code) ? withPoint(code, decimals) : code).replace(/^(-?)0+(?=\d)/, "$1");
+    return valueText(number, { kind: "number" }) ?? code;
+  };
+  return { label, description, values: isNumeric ? values?.map(([code, text]) => [printed(code), text]) : values };
+}

@@ -1,0 +1,113 @@
+/** Reads the DDI codebook that comes with an IPUMS extract. */
+import { BlockwalkError, explain } from "../../errors.js";
+import { listMembers } from "../../producers/bytes/file.js";
+import { type Attributes, type Handlers, parseXml } from "../../producers/formats/xml.js";
+import { firstRepeat, quote } from "../../words.js";
+import type { Labels } from "../dataset.js";
+
+export interface DdiVariable extends Labels {
+  name: string;
+  /** Zero-based, with the end excluded. */
+  start: number;
+  end: number;
+  decimals: number;
+  isNumeric: boolean;
+  /** The kinds of record that hold it. Empty in a rectangular file. */
+  records: string[];
+}
+
+export interface Codebook {
+  title?: string;
+  citation?: string;
+  isUtf8: boolean;
+  variables: DdiVariable[];
+  /** For a hierarchical file: the variable that tells a record's kind, and each kind's label. */
+  recordVariable?: string;
+  recordLabels: Map<string, string>;
+}
+
+export async function readCodebook(file: string): Promise<Codebook> {
+  const reader = new CodebookReader();
+  try {
+    const [member] = await listMembers(file);
+    for await (const _ of parseXml(member, reader));
+  } catch (error) {
+    throw explain(error, "BAD_CODEBOOK", "cannot read the codebook", file);
+  }
+  const problem = problemOf(reader.codebook);
+  if (problem) throw new BlockwalkError("BAD_CODEBOOK", problem, { file });
+  return reader.codebook;
+}
+
+function problemOf({ variables, recordVariable }: Codebook): string | undefined {
+  if (variables.length === 0) return "it describes no variables. Give the extract's DDI file, which ends in .xml.";
+  const repeated = firstRepeat(variables.map(({ name }) => name));
+  if (repeated) return `it describes ${quote(repeated)} twice`;
+  const odd = variables.find(
+    ({ name, decimals }) => name === "" || !(Number.isInteger(decimals) && decimals >= 0 && decimals <= 18),
+  );
+  if (odd) return `the variable ${quote(odd.name)} lacks a name, or has a wrong number of decimals`;
+  const isKnown = recordVariable === undefined || variables.some(({ name }) => name === recordVariable);
+  return isKnown ? undefined : `it tells records apart by ${quote(recordVariable)}, which it does not describe`;
+}
+
+class CodebookReader implements Handlers {
+  readonly codebook: Codebook = { isUtf8: false, variables: [], recordLabels: new Map() };
+  private readonly path: string[] = [];
+  private content = "";
+  private record = "";
+  private category = { code: "", label: "" };
+
+  open(tag: string, attributes: Attributes): void {
+    const { codebook } = this;
+    const variable = this.path.at(-1) === "var" ? codebook.variables.at(-1) : undefined;
+    this.path.push(tag);
+    this.content = "";
+    if (tag === "var") {
+      const { name = attributes.ID ?? "", dcml = "0", rectype = "" } = attributes;
+      codebook.variables.push({
+        name,
+        start: Number.NaN,
+        end: Number.NaN,
+        decimals: Number(dcml),
+        isNumeric: true,
+        records: rectype.split(/\s+/).filter(Boolean),
+      });
+    } else if (tag === "location" && variable) {
+      variable.start = Number(attributes.StartPos) - 1;
+      variable.end = attributes.EndPos ? Number(attributes.EndPos) : variable.start + Number(attributes.width);
+    } else if (tag === "varFormat" && variable) {
+      variable.isNumeric = attributes.type !== "character";
+    } else if (tag === "recGrp") {
+      this.record = attributes.rectype;
+      codebook.recordVariable ??= attributes.recidvar;
+      codebook.recordLabels.set(this.record, this.record);
+    } else if (tag === "fileType") {
+      codebook.isUtf8 = /utf-?8/i.test(attributes.charset ?? "");
+    }
+  }
+
+  text(text: string): void {
+    this.content += text;
+  }
+
+  close(tag: string): void {
+    const { codebook } = this;
+    const text = this.content.trim();
+    const variable = codebook.variables.at(-1);
+    this.path.pop();
+    const place = `${this.path.at(-1)}/${tag}`;
+    if (place === "titlStmt/titl" && this.path.includes("stdyDscr")) codebook.title ??= text;
+    else if (place === "useStmt/citReq") codebook.citation ??= text;
+    else if (place === "recGrp/labl") codebook.recordLabels.set(this.record, text);
+    else if (place === "catgry/catValu") this.category.code = text;
+    else if (place === "catgry/labl") this.category.label = text;
+    else if (place === "var/labl" && variable) variable.label = text;
+    else if (place === "var/txt" && variable) variable.description = text;
+    else if (place === "var/catgry" && variable) {
+      variable.values ??= [];
+      if (this.category.label) variable.values.push([this.category.code, this.category.label]);
+      this.category = { code: "", label: "" };
+    }
+  }
+}

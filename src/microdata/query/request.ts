@@ -1,0 +1,117 @@
+/** Requests in the Minnesota Population Center's form, with the fields that Blockwalk adds. */
+import { z } from "zod";
+import type { Form } from "../../json/document.js";
+import { MOST_BUCKETS, MOST_EXPRESSION_LENGTH, MOST_REQUEST_DEPTH } from "../../limits.js";
+
+export const OPERATORS = ["=", "!=", "<", "<=", ">", ">="] as const;
+export const METHODS = ["sum", "count", "count_distinct", "mean", "median", "min", "max"] as const;
+const METHOD_ALIASES = { avg: "mean", average: "mean", distinct_count: "count_distinct" } as const;
+const MOST_ITEMS = 50;
+
+export type Method = (typeof METHODS)[number];
+export type Comparison = { operator: (typeof OPERATORS)[number]; value: number | string };
+export type Condition =
+  | Comparison
+  | { join_operator: "AND" | "OR" | "and" | "or"; group_expression_a: Condition; group_expression_b: Condition };
+
+const expression = z.string().min(1, "must not be empty").max(MOST_EXPRESSION_LENGTH);
+const columnExpression = z.strictObject({ column_name: expression });
+const weight = z.union([expression, columnExpression], 'must be an expression, such as "PERWT"');
+const name = z.string().min(1, "must not be empty").max(200);
+
+const condition: z.ZodType<Condition> = z
+  .lazy(() =>
+    z.union(
+      [
+        z.strictObject({
+          operator: z.enum(OPERATORS),
+          value: z.union([z.number(), z.string()], "must be a number or a text"),
+        }),
+        z.strictObject({
+          join_operator: z.enum(["AND", "OR", "and", "or"]),
+          group_expression_a: condition,
+          group_expression_b: condition,
+        }),
+      ],
+      'must have an "operator" and a "value", or a "join_operator" and two conditions',
+    ),
+  )
+  .meta({ id: "Condition" });
+
+const item = { id: z.union([z.number(), z.string()]).optional(), output_name: name.optional() };
+
+const group = z.strictObject({
+  variable_type: z.literal("GroupOnVariable"),
+  ...item,
+  column_expression: columnExpression,
+  group_on_bucket: z
+    .strictObject({
+      bucket_dict: z
+        .record(z.string(), condition)
+        .refine((buckets) => Object.keys(buckets).length <= MOST_BUCKETS, `may have ${MOST_BUCKETS} buckets at most`),
+    })
+    .nullish(),
+});
+
+export function methodOf(text: string): Method | undefined {
+  const word = text.toLowerCase().replace(" ", "_");
+  return (
+    METHODS.find((method) => method === word) ?? Object.entries(METHOD_ALIASES).find(([alias]) => alias === word)?.[1]
+  );
+}
+
+const measure = z.strictObject({
+  variable_type: z.literal("TabulationVariable"),
+  ...item,
+  column_expression: columnExpression.optional(),
+  aggregation_method: z
+    .string()
+    .refine(methodOf, `must be one of ${METHODS.join(", ")}`)
+    .meta({ examples: [...METHODS] }),
+  weight: weight.nullish(),
+});
+
+const selection = { datasets: z.array(name).min(1).max(500).optional(), filter: expression.optional() };
+
+export const tabulationSchema = z.strictObject({
+  variables: z
+    .array(z.discriminatedUnion("variable_type", [group, measure], 'must be "GroupOnVariable" or "TabulationVariable"'))
+    .min(1, "must list at least one variable")
+    .max(MOST_ITEMS),
+  ...selection,
+  weight: weight.optional(),
+  having: expression.optional(),
+  order_by: z
+    .array(z.strictObject({ name, direction: z.enum(["asc", "desc"]).optional() }))
+    .max(MOST_ITEMS)
+    .optional(),
+  limit: z.int().min(0).optional(),
+  labels: z.boolean().optional(),
+});
+
+export const extractSchema = z.strictObject({
+  variables: z
+    .array(
+      z.union(
+        [
+          expression,
+          z.strictObject({ variable_type: z.string().optional(), ...item, column_expression: columnExpression }),
+        ],
+        "must be a variable's name, or an item with a column_expression",
+      ),
+    )
+    .min(1, "must list at least one variable")
+    .max(5000),
+  ...selection,
+  format: z.enum(["csv", "fixed"]).optional(),
+  email: z.email("must be one email address").max(254).optional(),
+});
+
+export type TabulationRequest = z.infer<typeof tabulationSchema>;
+export type ExtractRequest = z.infer<typeof extractSchema>;
+export type GroupItem = z.infer<typeof group>;
+export type MeasureItem = z.infer<typeof measure>;
+
+const form = { noun: "request", code: "BAD_REQUEST", mostDepth: MOST_REQUEST_DEPTH } as const;
+export const TABULATION: Form<TabulationRequest> = { ...form, schema: tabulationSchema };
+export const EXTRACT: Form<ExtractRequest> = { ...form, schema: extractSchema };

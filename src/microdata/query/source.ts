@@ -1,0 +1,75 @@
+import { BlockwalkError } from "../../errors.js";
+import { quote, suggest } from "../../words.js";
+import type { Parameters } from "../database.js";
+import { type Dataset, parquetSource, type Variable } from "../dataset.js";
+import { Compiler, commonType, demand, inField, type Scope } from "./compiler.js";
+
+/** A column that every request has, with the name of each row's dataset. */
+const DATASET_COLUMN = "dataset";
+
+/** The rows of a request's datasets, one after another, with the columns that its expressions name. */
+export class Source implements Scope {
+  readonly compiler: Compiler;
+  /** Each column used, with the SQL that reads it from each dataset. */
+  private readonly used = new Map<string, { variable: Variable; readings: string[] }>();
+  private readonly columns: Map<string, Variable>[];
+
+  constructor(
+    private readonly datasets: Dataset[],
+    private readonly parameters: Parameters,
+  ) {
+    this.compiler = new Compiler(this, parameters);
+    this.columns = datasets.map(
+      ({ variables }) => new Map(variables.map((variable) => [fold(variable.name), variable])),
+    );
+  }
+
+  has(name: string): boolean {
+    return fold(name) === DATASET_COLUMN || this.columns.some((columns) => columns.has(fold(name)));
+  }
+
+  resolve(name: string): Variable {
+    const key = fold(name);
+    const known = this.used.get(key);
+    if (known) return known.variable;
+    const found = this.datasets.map((dataset, index): Variable => {
+      const variable = this.columns[index].get(key);
+      if (variable) return variable;
+      if (key === DATASET_COLUMN)
+        return { name: DATASET_COLUMN, type: { kind: "text" }, sql: this.parameters.text(dataset.name) };
+      const names = dataset.variables.map((each) => each.name);
+      throw new BlockwalkError(
+        "UNKNOWN_COLUMN",
+        `names ${quote(name)}, which the dataset ${quote(dataset.name)} does not have.${suggest(name, names)}`,
+      );
+    });
+    if (new Set(found.map(({ type }) => type.kind)).size > 1)
+      throw new BlockwalkError(
+        "BAD_REQUEST",
+        `names ${quote(name)}, which is a number in one dataset and text in another`,
+      );
+    const values = [...new Map(found.toReversed().flatMap((each) => each.values ?? []))];
+    const variable = {
+      ...found[0],
+      values: values.length > 0 ? values : undefined,
+      type: commonType(found),
+      sql: `v${this.used.size}`,
+    };
+    this.used.set(key, { variable, readings: found.map(({ sql }) => sql) });
+    return variable;
+  }
+
+  /** The FROM and WHERE of a query. It must be asked for last, when all columns are known. */
+  clause(filter: string | undefined): string {
+    const condition = filter && inField("filter", () => demand(this.compiler.compile(filter), "boolean").sql);
+    const selects = this.datasets.map(({ path }, index) => {
+      const columns = [...this.used.values()].map(({ variable, readings }) => `${readings[index]} AS ${variable.sql}`);
+      return `SELECT ${columns.join(", ") || "1"} FROM ${parquetSource(path, this.parameters)}`;
+    });
+    return `FROM (${selects.join(" UNION ALL ")})${condition ? ` WHERE ${condition}` : ""}`;
+  }
+}
+
+export function fold(name: string): string {
+  return name.normalize().toLowerCase();
+}

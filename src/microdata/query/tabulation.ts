@@ -1,0 +1,177 @@
+/** Turns a request for a table into one SQL statement. */
+import { BlockwalkError } from "../../errors.js";
+import { firstRepeat, quote, quoteList, suggest } from "../../words.js";
+import { Parameters, type Statement } from "../database.js";
+import type { Dataset, Variable } from "../dataset.js";
+import { compileBuckets } from "./buckets.js";
+import { type Compiled, Compiler, demand, inField } from "./compiler.js";
+import { aggregate, medianQuery } from "./measures.js";
+import { type GroupItem, type MeasureItem, type Method, methodOf, type TabulationRequest } from "./request.js";
+import { fold, Source } from "./source.js";
+
+/** `values` holds labels only where they are to replace the codes. */
+export type OutputColumn = Variable & { role: "group" | "measure" };
+
+export interface Tabulation extends Statement {
+  columns: OutputColumn[];
+}
+
+export function planTabulation(request: TabulationRequest, datasets: Dataset[], mostRows = Infinity): Tabulation {
+  const builder = new TabulationBuilder(request, datasets);
+  const columns = request.variables.map((item, index) =>
+    item.variable_type === "GroupOnVariable" ? builder.addGroup(item, index) : builder.addMeasure(item, index),
+  );
+  const repeated = firstRepeat(columns.map(({ name }) => name));
+  if (repeated)
+    throw new BlockwalkError("BAD_REQUEST", `two columns would be called ${quote(repeated)}. Give one an output_name.`);
+  // One row more than is allowed shows that there are too many.
+  return { columns, ...builder.finish(columns, Math.min(request.limit ?? Infinity, mostRows + 1)) };
+}
+
+class TabulationBuilder {
+  private readonly parameters = new Parameters();
+  private readonly source: Source;
+  /** What each row brings; then, in turn, what puts it in its buckets. */
+  private readonly inputs: string[] = [];
+  private readonly bucketings: { column: string; sql: string }[] = [];
+  private readonly groups: string[] = [];
+  private readonly aggregates: string[] = [];
+  private readonly medians: { name: string; value: Compiled; weight?: Compiled }[] = [];
+
+  constructor(
+    private readonly request: TabulationRequest,
+    datasets: Dataset[],
+  ) {
+    this.source = new Source(datasets, this.parameters);
+  }
+
+  addGroup(
+    { column_expression: { column_name: text }, group_on_bucket, output_name }: GroupItem,
+    index: number,
+  ): OutputColumn {
+    const value = this.input(text, `variables[${index}].column_expression`);
+    const name = output_name ?? value.variable?.name ?? text;
+    const buckets = group_on_bucket?.bucket_dict ?? {};
+    if (Object.keys(buckets).length === 0) {
+      this.groups.push(value.sql);
+      return {
+        name,
+        role: "group",
+        type: value.type,
+        sql: `totals.${value.sql}`,
+        values: this.request.labels ? value.variable?.values : undefined,
+      };
+    }
+    const { labels, sql } = inField(`variables[${index}].group_on_bucket`, () =>
+      compileBuckets(buckets, value, value.sql, this.source.compiler, this.parameters),
+    );
+    const column = `bucket${index}`;
+    this.bucketings.push({ column, sql });
+    this.groups.push(column);
+    return {
+      name,
+      role: "group",
+      type: { kind: "text" },
+      sql: `[${labels.map((label) => this.parameters.text(label)).join(", ")}][totals.${column}]`,
+    };
+  }
+
+  addMeasure(item: MeasureItem, index: number): OutputColumn {
+    const field = `variables[${index}]`;
+    const method = methodOf(item.aggregation_method) as Method;
+    const text = item.column_expression?.column_name.trim() ?? "*";
+    if (text === "*" && method !== "count")
+      throw new BlockwalkError("BAD_REQUEST", `${field} needs a column to take the ${method} of`);
+    const { named } = this.source.compiler;
+    const first = named.length;
+    const value = text === "*" ? undefined : this.input(text, `${field}.column_expression`);
+    const name = item.output_name ?? titleCase(`${method.replace("_", " ")} ${named[first]?.name ?? ""}`);
+    const stated = item.weight === undefined ? this.request.weight : item.weight;
+    const weight = stated
+      ? this.input(
+          typeof stated === "string" ? stated : stated.column_name,
+          `${item.weight ? `${field}.` : ""}weight`,
+          "number",
+        )
+      : undefined;
+    return inField(field, () => {
+      if (method === "median") {
+        this.medians.push({ name: `median${index}`, value: value as Compiled, weight });
+        return {
+          name,
+          role: "measure",
+          type: medianQuery("", [], value as Compiled, weight).type,
+          sql: `median${index}.median`,
+        };
+      }
+      const { sql, type } = aggregate(method, value, weight);
+      this.aggregates.push(`${sql} AS measure${index}`);
+      return { name, role: "measure", type, sql: `totals.measure${index}` };
+    });
+  }
+
+  finish(columns: OutputColumn[], limit: number): Statement {
+    const { request, groups, parameters } = this;
+    const rows = this.bucketings.reduce(
+      (inner, { column, sql }) =>
+        `SELECT * FROM (SELECT *, ${sql} AS ${column} FROM (${inner})) WHERE ${column} IS NOT NULL`,
+      `SELECT ${this.inputs.join(", ") || "1"} ${this.source.clause(request.filter)}`,
+    );
+    const totals = `SELECT ${[...groups, ...this.aggregates, "count(*)"].join(", ")} FROM cases${groups.length > 0 ? ` GROUP BY ${groups.join(", ")}` : ""}`;
+    const joins = this.medians.map(({ name, value, weight }) => {
+      const matches = groups.map((group) => `totals.${group} IS NOT DISTINCT FROM ${name}.${group}`);
+      return `LEFT JOIN (${medianQuery("cases", groups, value, weight).query}) ${name} ON ${matches.join(" AND ") || "TRUE"}`;
+    });
+
+    const outputs = columns.map((column, index) => ({ ...column, sql: `out${index}` }));
+    const find = (name: string): OutputColumn | undefined => outputs.find((column) => fold(column.name) === fold(name));
+    const resolve = (name: string): OutputColumn => {
+      const [column, names] = [find(name), outputs.map((each) => each.name)];
+      if (column) return column;
+      throw new BlockwalkError(
+        "UNKNOWN_COLUMN",
+        `names ${quote(name)}, which is no column of the table.${suggest(name, names) || ` It has ${quoteList(names)}.`}`,
+      );
+    };
+    const { having } = request;
+    const condition =
+      having &&
+      inField(
+        "having",
+        () =>
+          demand(new Compiler({ has: (name) => Boolean(find(name)), resolve }, parameters).compile(having), "boolean")
+            .sql,
+      );
+    const order = [
+      ...(request.order_by ?? []).map(
+        ({ name, direction }) =>
+          `${inField("order_by", () => resolve(name)).sql}${direction === "desc" ? " DESC" : ""}`,
+      ),
+      ...outputs.flatMap(({ role, sql }) => (role === "group" ? sql : [])),
+    ];
+    const sql = `
+      WITH cases AS NOT MATERIALIZED (${rows}), totals AS (${totals})
+      SELECT * FROM (SELECT ${columns.map((column, index) => `${column.sql} AS out${index}`).join(", ")} FROM totals ${joins.join(" ")})
+      ${condition ? `WHERE ${condition}` : ""}
+      ${order.length > 0 ? `ORDER BY ${order.map((each) => `${each} NULLS LAST`).join(", ")}` : ""}
+      ${Number.isFinite(limit) ? `LIMIT ${parameters.text(String(limit))}::BIGINT` : ""}`;
+    return { sql, values: parameters.values };
+  }
+
+  /** Has each row work out an expression once, and gives it under its name there. */
+  private input(text: string, field: string, kind?: "number"): Compiled {
+    const compiled = inField(field, () =>
+      kind ? demand(this.source.compiler.compile(text), kind) : this.source.compiler.compile(text),
+    );
+    const sql = `input${this.inputs.length}`;
+    this.inputs.push(`${compiled.sql} AS ${sql}`);
+    return { ...compiled, sql };
+  }
+}
+
+function titleCase(text: string): string {
+  return text
+    .trim()
+    .toLowerCase()
+    .replace(/(?<![\p{L}\p{N}])\p{L}/gu, (letter) => letter.toUpperCase());
+}

@@ -1,0 +1,24 @@
+import { isUtf8 } from "node:buffer";
+import { MOST_ROW_BYTES } from "../../limits.js";
+import { openText } from "../bytes/decode.js";
+import type { Member } from "../bytes/file.js";
+import { drain } from "../formats/rows.js";
+
+/** Lines in batches, since awaiting each of a nation's would take longer than the job. What is not UTF-8 is Latin-1. */
+export async function* linesOf(
+  member: Member,
+  onRead?: (bytes: number) => void,
+  encoding?: "utf8" | "latin1",
+): AsyncGenerator<string[]> {
+  const split = (bytes: Buffer): string[] =>
+    bytes.toString(encoding ?? (isUtf8(bytes) ? "utf8" : "latin1")).split(/\r?\n/);
+  let rest: Buffer = Buffer.alloc(0);
+  for await (const piece of drain((await openText(member, undefined, onRead)).reader)) {
+    const bytes = Buffer.concat([rest, piece]);
+    const end = bytes.lastIndexOf(0x0a) + 1;
+    rest = bytes.subarray(end);
+    if (rest.length > MOST_ROW_BYTES) throw new Error(`a line is longer than ${MOST_ROW_BYTES >> 20} MB`);
+    yield split(bytes.subarray(0, end)).slice(0, -1);
+  }
+  if (rest.length > 0) yield split(rest);
+}

@@ -1,0 +1,80 @@
+import { spawnSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { chromium } from "playwright-core";
+import { expect, onTestFinished, test } from "vitest";
+import { lacks } from "../support/broker.js";
+import { peopleFolder, unzip } from "../support/microdata.js";
+import { startServer } from "../support/server.js";
+
+const TOKEN = "a-token-of-enough-length";
+
+async function openPage(url) {
+  const browser = await chromium.launch({
+    executablePath: spawnSync("which", ["chromium"], { encoding: "utf8" }).stdout.trim(),
+    // No name resolves, so the page is as good as offline.
+    args: ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"],
+  });
+  onTestFinished(() => browser.close());
+  const page = await browser.newPage();
+  const troubles = [];
+  page.on("pageerror", (error) => troubles.push(error.message));
+  page.on("request", (request) => request.url().includes(url) || troubles.push(request.url()));
+  await page.goto(url);
+  return { page, troubles };
+}
+
+test.skipIf(lacks("web page", "chromium"))("the page does its whole job by keyboard", async () => {
+  const { url } = await startServer(await peopleFolder(), [], { BLOCKWALK_TOKEN: TOKEN });
+  const { page, troubles } = await openPage(url);
+  const { keyboard } = page;
+  const tabTo = async (role, name) => {
+    const target = page.getByRole(role, { name, exact: true });
+    for (let presses = 0; !(await target.evaluate((element) => element === document.activeElement)); presses++) {
+      expect(presses, `Tab never reaches ${name}`).toBeLessThan(80);
+      await keyboard.press("Tab");
+    }
+  };
+  const activate = async (role, name, key = "Enter") => {
+    await tabTo(role, name);
+    await keyboard.press(key);
+  };
+  const downloadBy = async (role, name) => {
+    const [download] = await Promise.all([page.waitForEvent("download"), activate(role, name)]);
+    return download.path();
+  };
+
+  await page.locator("#token:focus").waitFor();
+  await keyboard.type(`${TOKEN}\n`);
+  await page.getByText("Town <b>").waitFor();
+  await activate("button", "Group by AGE");
+  for (const [name, values] of [
+    ["young", "to 17"],
+    ["adult", "18 to 64, 70"],
+  ]) {
+    await activate("button", "Add bucket to AGE");
+    await keyboard.type(name);
+    await keyboard.press("Tab");
+    await keyboard.type(values);
+  }
+  await activate("button", "Group by SEX");
+  await tabTo("textbox", "Only cases where");
+  await keyboard.type("AEG > 5\n");
+  await page.getByRole("alert").getByText('Did you mean "AGE"').waitFor();
+  await keyboard.press("Control+A");
+  await keyboard.type("AGE > 5\n");
+  await page.getByRole("table").waitFor();
+  expect(await page.getByRole("row").allInnerTexts()).toEqual([
+    "AGE\tSEX\tCount",
+    "adult\tMale\t0.05",
+    "adult\tFemale\t103.3",
+    "young\tFemale\t2.2",
+  ]);
+  const widths = await page.locator("svg rect").evaluateAll((bars) => bars.map((bar) => bar.width.baseVal.value));
+  expect(widths[1] / widths[2]).toBeCloseTo(103.3 / 2.2, 2);
+  expect(readFileSync(await downloadBy("button", "Download CSV"), "utf8")).toContain("adult,Female,103.3\n");
+
+  await activate("checkbox", "Extract AGE", "Space");
+  await activate("button", "Order extract");
+  expect(unzip(await downloadBy("link", "Download 4 cases"))["data.csv"]).toBe("AGE\n17\n18\n40\n70\n");
+  expect(troubles).toEqual([]);
+});
