@@ -4,10 +4,13 @@ import { parseArgs } from "node:util";
 import type { Settings } from "./measure.js";
 import { benchMicrodata } from "./microdata.js";
 import { benchNationalJob } from "./national-job.js";
+import { benchEvents, benchOverlay } from "./places.js";
 
 const PARTS: Record<string, (settings: Settings) => Promise<void>> = {
   nation: benchNationalJob,
   microdata: benchMicrodata,
+  events: benchEvents,
+  overlay: benchOverlay,
 };
 
 const { values, positionals } = parseArgs({

@@ -19,6 +19,8 @@ export interface Usage {
   name: string;
   peakBytes: number;
   cpuSeconds: number;
+  /** The time of its work alone, if it tells. */
+  workSeconds?: number;
 }
 
 export interface Measurement {

@@ -3,13 +3,15 @@ import { readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { startBroker } from "./broker.js";
 import { requireAgreement, requireSameBytes } from "./compare.js";
-import { installDuckDb } from "./duckdb.js";
 import { CACHE, CLI, gigabytes, type Measurement, measure, median, type Settings } from "./measure.js";
 import { FILES, generateNation, VARIABLES } from "./nation.js";
+import { pythonWith } from "./python.js";
 import { measureService, type ServiceFigures } from "./service.js";
 
+const DUCKDB = "2.0.1";
+
 export async function benchNationalJob({ scale, runs, shuffled, kafka, workers }: Settings): Promise<void> {
-  const duckdb = installDuckDb(CACHE);
+  const python = pythonWith({ duckdb: DUCKDB });
   const data = join(CACHE, `nation-${scale}${shuffled ? "-shuffled" : ""}`);
   console.error(`Preparing ${data}`);
   const job = generateNation(data, scale, shuffled);
@@ -24,7 +26,7 @@ export async function benchNationalJob({ scale, runs, shuffled, kafka, workers }
     const runBlockwalk = (out: string, ...flags: string[]): Promise<Measurement> =>
       measure(process.execPath, [CLI, "run", job, "--out", out, "--strict", "--quiet", ...flags]);
     for (let run = 1; run <= runs; run++) {
-      peers.push(await measure(duckdb.python, ["bench/peer.py", data, peerOut, String(VARIABLES)]));
+      peers.push(await measure(python, ["bench/peer.py", data, peerOut, String(VARIABLES)]));
       ours.push(await runBlockwalk(ourOut));
       if (broker) {
         // New topics each time, since a repeated release would not be computed again.
@@ -55,7 +57,7 @@ export async function benchNationalJob({ scale, runs, shuffled, kafka, workers }
   );
   console.log(`The results agree in all ${cells.toLocaleString("en")} cells.`);
   console.table({
-    [`DuckDB ${duckdb.version}`]: describe(peers, peers),
+    [`DuckDB ${DUCKDB}`]: describe(peers, peers),
     Embedded: describe(ours, peers),
     ...(broker && { Kafka: describe(streamed, peers) }),
   });

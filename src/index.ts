@@ -1,4 +1,6 @@
+export type { CorrelateResult } from "./correlate/correlate.js";
 export { BlockwalkError, type ErrorCode } from "./errors.js";
+export type { EventSpec } from "./events/spec.js";
 export type { CheckResult } from "./inspect/check.js";
 export type { Contribution } from "./inspect/explain.js";
 export type { InitResult } from "./inspect/init.js";
@@ -37,6 +39,16 @@ export {
   rollup,
   run,
 } from "./operations.js";
+export type { OverlayResult } from "./overlay/overlay.js";
+export {
+  type CorrelateOptions,
+  correlate,
+  type EventsOptions,
+  type EventsResult,
+  events,
+  type OverlayOptions,
+  overlay,
+} from "./place-operations.js";
 export type { ReleaseStatus } from "./runtime/kafka/status.js";
 export type { Progress } from "./runtime/progress.js";
 export type { Server } from "./server/server.js";

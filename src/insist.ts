@@ -17,6 +17,10 @@ export function insistOnFolder(name: string, value: unknown): void {
   insist(typeof value === "string" && value !== "", `${name} must name a folder`);
 }
 
+export function insistOnFile(name: string, value: unknown): void {
+  insist(typeof value === "string" && value !== "", `${name} must name a file`);
+}
+
 export function isWhole(value: number, least: number, most: number): boolean {
   return Number.isInteger(value) && value >= least && value <= most;
 }

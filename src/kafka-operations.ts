@@ -1,6 +1,6 @@
 /** The operations of the Kafka service. The runtime is loaded on first use, so that embedded runs do not pay for it. */
 import { checkThreads, insist, insistOnFolder, insistOnKnown, isWhole } from "./insist.js";
-import { type LoadedJob, loadJob } from "./job/load.js";
+import { loadJob } from "./job/load.js";
 import { planRun } from "./job/plan.js";
 import type { Job } from "./job/schema.js";
 import {
@@ -21,13 +21,14 @@ import {
 import type { ServiceRole } from "./observe/metrics.js";
 import { settleOutput, TABLE_OPTIONS } from "./options.js";
 import type { MachineSettings } from "./runtime/embedded.js";
-import type { Publication } from "./runtime/kafka/publisher.js";
+import type { LocalSettings } from "./runtime/kafka/local-services.js";
+import type { Publication } from "./runtime/kafka/publication.js";
 import type { ReleaseStatus } from "./runtime/kafka/status.js";
 import type { Context } from "./runtime/kafka/supervisor.js";
-import type { OutputSettings } from "./sinks/reducer.js";
-import type { Report } from "./sinks/report.js";
 
-const loadRuntime = (): Promise<typeof import("./runtime/kafka/index.js")> => import("./runtime/kafka/index.js");
+type Runtime = typeof import("./runtime/kafka/index.js");
+
+const loadRuntime = (): Promise<Runtime> => import("./runtime/kafka/index.js");
 
 export interface ProduceResult {
   job: string;
@@ -79,19 +80,25 @@ export async function reducer(options: ReducerOptions): Promise<void> {
   await serve("reducer", options, (runtime, context) => runtime.runReducer(context, settings));
 }
 
-export async function runThroughKafka(
-  loaded: LoadedJob,
-  options: TopicOptions & { workers?: number },
-  settings: MachineSettings & OutputSettings,
-): Promise<Report> {
-  const { workers = 1 } = options;
+/** With `brokers` the work goes through Kafka. */
+export interface BrokerRunOptions extends Partial<TopicOptions> {
+  /** Worker processes to start for the run. The default is 1, and with 0 those already running do the work. */
+  workers?: number;
+}
+
+export const KAFKA_RUN_OPTIONS = ["brokers", "prefix", "partitions", "replication", "retention", "workers"] as const;
+
+/** What a command needs in order to run through Kafka, or nothing if it is to run embedded. */
+export async function openKafka(
+  options: BrokerRunOptions,
+): Promise<{ runtime: Runtime; context: Context; settings: Omit<LocalSettings, keyof MachineSettings> } | undefined> {
+  const { brokers, workers = 1 } = options;
+  const needless = KAFKA_RUN_OPTIONS.find((name) => options[name] !== undefined);
+  insist(brokers !== undefined || !needless, `${needless} needs brokers`);
+  if (brokers === undefined) return undefined;
   insist(isWhole(workers, 0, 64), "workers must be a whole number from 0 to 64");
-  const context = await quietContext(options);
-  return (await loadRuntime()).runOnKafka(loaded.name, planRun(loaded), context, {
-    ...settleWorker({}),
-    ...settings,
-    workers,
-  });
+  const context = await quietContext({ ...options, brokers });
+  return { runtime: await loadRuntime(), context, settings: { ...settleWorker({}), workers } };
 }
 
 /** For a command, which reports by its result and not by a log. */
@@ -104,7 +111,7 @@ async function quietContext(options: TopicOptions): Promise<Context> {
 async function serve(
   role: ServiceRole,
   options: ServiceOptions,
-  body: (runtime: Awaited<ReturnType<typeof loadRuntime>>, context: Context) => Promise<void>,
+  body: (runtime: Runtime, context: Context) => Promise<void>,
 ): Promise<void> {
   const { metricsPort, metricsHost = "127.0.0.1", logLevel = "info", signal } = options;
   const cluster = settleCluster(options);

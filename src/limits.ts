@@ -20,3 +20,5 @@ export const MOST_HELD_BYTES = 1 << 30;
 export const MOST_REQUEST_DEPTH = 100;
 export const MOST_EXPRESSION_LENGTH = 20_000;
 export const MOST_BUCKETS = 1000;
+/** Of events. A cell of this many fits one frame. */
+export const MOST_MEASURES = 2000;

@@ -1,7 +1,7 @@
 /** The operations on microdata. DuckDB and Fastify are loaded on first use, so no other operation pays for them. */
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { insist, insistOnFolder, insistOnKnown, isWhole } from "./insist.js";
+import { insist, insistOnFile, insistOnFolder, insistOnKnown, isWhole } from "./insist.js";
 import { asList } from "./job/schema.js";
 import { loadDocument } from "./json/document.js";
 import { LOG_LEVELS } from "./kafka-options.js";
@@ -11,6 +11,7 @@ import type { Table } from "./microdata/table.js";
 import type { LogLevel } from "./observe/log.js";
 import { underSignal } from "./options.js";
 import type { Server } from "./server/server.js";
+import { writeWhole } from "./sinks/whole-file.js";
 
 const MOST_TABLE_ROWS = 5_000_000;
 
@@ -75,7 +76,7 @@ const loadFiles = (): Promise<typeof import("./microdata/files.js")> => import("
 /** Flattens microdata into one Parquet file that keeps its labels. */
 export async function importMicrodata(file: string, options: ImportOptions): Promise<ImportResult> {
   const settings = settleFiles(options, ["out", "ddi", "record", "household", "join", "implied"]);
-  insist(typeof options.out === "string" && options.out !== "", "out must name a file");
+  insistOnFile("out", options.out);
   insist(
     Object.values(options.implied ?? {}).every((decimals) => isWhole(decimals, 0, 17)),
     "implied decimals must be from 0 to 17",
@@ -98,12 +99,9 @@ export async function tabulate(request: string | TabulationRequest, options: Tab
 /** Writes a zip of the chosen variables and cases, with a codebook. */
 export async function extract(request: string | ExtractRequest, options: ExtractOptions): Promise<{ rows: number }> {
   const settings = settleFiles(options, ["data", "out"]);
-  insist(typeof options.out === "string" && options.out !== "", "out must name a file");
+  insistOnFile("out", options.out);
   const body = await loadDocument(EXTRACT, request);
-  const [{ withDatasets, writeWhole }, { writeExtract }] = await Promise.all([
-    loadFiles(),
-    import("./microdata/extract.js"),
-  ]);
+  const [{ withDatasets }, { writeExtract }] = await Promise.all([loadFiles(), import("./microdata/extract.js")]);
   const write = (_stage: string, target: string): Promise<number> =>
     withDatasets(dataOf(options), body.datasets, settings, (connection, datasets, scratch) =>
       writeExtract(connection, body, datasets, target, join(scratch, "rows"), options.signal),

@@ -1,10 +1,10 @@
+import type { Layer } from "./geo/layer.js";
 import { insist } from "./insist.js";
 import { loadJob } from "./job/load.js";
 import { type Plan, planRun } from "./job/plan.js";
-import type { Job } from "./job/schema.js";
+import { asList, type Job } from "./job/schema.js";
 import { planHarmonize, planInterpolate, planRollUp } from "./job/steps.js";
-import { runThroughKafka } from "./kafka-operations.js";
-import type { TopicOptions } from "./kafka-options.js";
+import { type BrokerRunOptions, KAFKA_RUN_OPTIONS, openKafka } from "./kafka-operations.js";
 import {
   MACHINE_OPTIONS,
   type MachineOptions,
@@ -25,13 +25,12 @@ export type HarmonizeOptions = MachineOptions & Pick<TableOptions, "out" | "form
 interface SeriesOptions extends MachineOptions, TableOptions {
   /** Fail if any data is lost, where the default is to warn. */
   strict?: boolean;
+  /** Files of the target's shapes, for the maps of report.html, with the id field of each or of all. */
+  shapes?: string | string[];
+  shapeId?: string | string[];
 }
 
-/** With `brokers` the job goes through Kafka. */
-export interface RunOptions extends SeriesOptions, Partial<TopicOptions> {
-  /** Worker processes to start for the run. The default is 1, and with 0 those already running do the work. */
-  workers?: number;
-}
+export interface RunOptions extends SeriesOptions, BrokerRunOptions {}
 
 export interface InterpolateOptions extends SeriesOptions {
   /** The folder that `harmonize` wrote. The default is `out`. */
@@ -48,12 +47,11 @@ export interface RunResult {
   spilledBytes: number;
 }
 
-const SERIES_OPTIONS = [...TABLE_OPTIONS, "strict"];
-const KAFKA_OPTIONS = ["brokers", "prefix", "partitions", "replication", "retention", "workers"] as const;
+const SERIES_OPTIONS = [...TABLE_OPTIONS, "strict", "shapes", "shapeId"];
 
 /** Puts a job's releases on its target geography. `job` is the path of a job file, or its content. */
 export function run(job: string | Job, options: RunOptions): Promise<RunResult> {
-  return perform(job, options, [...SERIES_OPTIONS, ...KAFKA_OPTIONS], (plan) => plan);
+  return perform(job, options, [...SERIES_OPTIONS, ...KAFKA_RUN_OPTIONS], (plan) => plan);
 }
 
 /** The first step alone: writes each release's variables, block by block. */
@@ -82,17 +80,15 @@ async function perform(
   const start = performance.now();
   const machine = settleMachine(options, [...MACHINE_OPTIONS, ...known]);
   const output = settleOutput({ codebook: known.includes("codebook"), ...options });
-  const { brokers } = options;
-  const needless = KAFKA_OPTIONS.find((name) => options[name] !== undefined);
-  insist(brokers !== undefined || !needless, `${needless} needs brokers`);
+  const kafka = await openKafka(options);
   const { result, spilledBytes } = await underSignal(options, async () => {
     const loaded = await loadJob(job, options.baseDir);
-    if (brokers !== undefined)
-      return {
-        result: await runThroughKafka(loaded, { ...options, brokers }, { ...machine, ...output }),
-        spilledBytes: 0,
-      };
     const plan = adapt(planRun(loaded));
+    output.layers = await readShapes(options);
+    if (kafka) {
+      const settings = { ...kafka.settings, ...machine, ...output };
+      return { result: await kafka.runtime.runOnKafka(loaded.name, plan, kafka.context, settings), spilledBytes: 0 };
+    }
     const inputs = await openInputs(plan.inputs);
     const reducer = new Reducer(plan.joins, output, pathsOf(inputs));
     return runEmbedded(plan, inputs, { ...machine, needsChecksums: output.codebook }, (results, pause) =>
@@ -100,4 +96,15 @@ async function perform(
     );
   });
   return { report: result, spilledBytes, seconds: (performance.now() - start) / 1000 };
+}
+
+async function readShapes({ shapes = [], shapeId = [] }: SeriesOptions): Promise<Layer[] | undefined> {
+  const [files, fields] = [asList(shapes), asList(shapeId)];
+  insist(
+    fields.length <= Math.min(1, files.length) || fields.length === files.length,
+    "give one shape id for each file of shapes, or one for all",
+  );
+  if (files.length === 0) return undefined;
+  const { readLayer } = await import("./geo/layer.js");
+  return Promise.all(files.map((file, index) => readLayer({ file, path: file, id: fields[index] ?? fields[0] })));
 }

@@ -59,6 +59,21 @@ export function topicFlags(): Option[] {
   ];
 }
 
+export function kafkaRunFlags(): Option[] {
+  return [
+    ...brokerFlags(false),
+    numberFlag("--workers <n>", "with --brokers, worker processes to start (default: 1)"),
+    ...topicFlags(),
+  ];
+}
+
+export function listFlag(flags: string, description: string): Option {
+  return new Option(flags, `${description}; may be repeated`).argParser((text: string, earlier: string[] = []) => [
+    ...earlier,
+    text,
+  ]);
+}
+
 export function machineFlags(): Option[] {
   return [
     threadsFlag(),

@@ -6,13 +6,14 @@ import { VERSION } from "../version.js";
 import { addInspectCommands } from "./inspect.js";
 import { addKafkaCommands } from "./kafka.js";
 import { addMicrodataCommands } from "./microdata.js";
+import { addPlaceCommands } from "./places.js";
 import { addStandardizeCommands } from "./standardize.js";
 
 const FAILED = 1;
 const WRONG_USAGE = 2;
 
 const program = new Command("blockwalk")
-  .description("Puts census data from any year on one geography, and tabulates microdata.")
+  .description("Puts census data, events and polygons on one geography, and tabulates microdata.")
   .version(VERSION)
   .showHelpAfterError("(add --help for usage)")
   .exitOverride();
@@ -20,6 +21,7 @@ addStandardizeCommands(program);
 addInspectCommands(program);
 addKafkaCommands(program);
 addMicrodataCommands(program);
+addPlaceCommands(program);
 // A reader such as `head` may close the pipe early.
 process.stdout.on("error", () => process.exit());
 

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { ExtractOptions, ImportOptions, ServeOptions, TabulateOptions } from "../microdata-operations.js";
 import { counted } from "../words.js";
-import { addCommand, logLevelFlag, numberFlag } from "./flags.js";
+import { addCommand, listFlag, logLevelFlag, numberFlag } from "./flags.js";
 import { abortOnSignals } from "./signals.js";
 
 const load = (): Promise<typeof import("../microdata-operations.js")> => import("../microdata-operations.js");
@@ -75,9 +75,10 @@ export function addMicrodataCommands(program: Command): void {
 }
 
 function dataFlag(): Option {
-  return new Option("--data <path>", "a Parquet, CSV or JSON Lines file, a folder or an s3:// address; may be repeated")
-    .argParser((path: string, earlier: string[] = []) => [...earlier, path])
-    .makeOptionMandatory();
+  return listFlag(
+    "--data <path>",
+    "a Parquet, CSV or JSON Lines file, a folder or an s3:// address",
+  ).makeOptionMandatory();
 }
 
 function fileFlags(): Option[] {

@@ -1,6 +1,6 @@
 import { type Command, Option } from "commander";
 import type { InterpolateOptions } from "../operations.js";
-import { brokerFlags, formatFlag, machineFlags, numberFlag, tableFlags, topicFlags } from "./flags.js";
+import { formatFlag, kafkaRunFlags, listFlag, machineFlags, tableFlags } from "./flags.js";
 import { withProgress } from "./progress-bar.js";
 import { summarize } from "./summary.js";
 
@@ -17,14 +17,7 @@ export function addStandardizeCommands(program: Command): void {
       .action((job: string, flags: Flags) => perform(operation, job, flags));
     for (const option of [...options, ...machineFlags()]) command.addOption(option);
   };
-  add(
-    "run",
-    "put a job's releases on its target geography",
-    ...seriesFlags(),
-    ...brokerFlags(false),
-    numberFlag("--workers <n>", "with --brokers, worker processes to start (default: 1)"),
-    ...topicFlags(),
-  );
+  add("run", "put a job's releases on its target geography", ...seriesFlags(), ...kafkaRunFlags());
   add("harmonize", "step 1 alone: sum raw columns into variables, block by block", formatFlag());
   add("rollup", "step 2 alone: roll each crosswalk up to the target levels");
   add(
@@ -37,7 +30,12 @@ export function addStandardizeCommands(program: Command): void {
 }
 
 function seriesFlags(): Option[] {
-  return [...tableFlags(), new Option("--strict", "fail if any data is lost, instead of warning")];
+  return [
+    ...tableFlags(),
+    new Option("--strict", "fail if any data is lost, instead of warning"),
+    listFlag("--shapes <file>", "the target's shapes, for maps in report.html"),
+    listFlag("--shape-id <field>", "their id field"),
+  ];
 }
 
 async function perform(operation: Operation, job: string, { quiet, ...options }: Flags): Promise<void> {

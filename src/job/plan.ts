@@ -24,6 +24,8 @@ export interface SourceInput extends InputBase {
   formulas: Formula[];
   skipMissing: boolean;
   summaryLevel?: string;
+  /** For the output of `events`: the time whose rows to read. */
+  time?: string;
 }
 
 export interface CrosswalkInput extends InputBase {
@@ -173,6 +175,7 @@ function planRelease(
     formulas,
     skipMissing,
     summaryLevel,
+    time: source.time,
   });
 
   let from = { fromYear: year, fromScheme: sourceScheme };

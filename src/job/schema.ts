@@ -19,11 +19,16 @@ function isEncoding(label: string): boolean {
   }
 }
 
+export const filesField = z.union(
+  [text, z.array(text).min(1, "must list at least one file")],
+  "must be a path or glob, or a list of them",
+);
+export const encodingField = text
+  .refine(isEncoding, 'must name an encoding, such as "utf-8" or "windows-1252"')
+  .optional();
+
 const table = {
-  file: z.union(
-    [text, z.array(text).min(1, "must list at least one file")],
-    "must be a path or glob, or a list of them",
-  ),
+  file: filesField,
   member: text.optional(),
   layout: z
     .record(
@@ -37,7 +42,7 @@ const table = {
     .string()
     .regex(/^[\t!#-*,/:-@[-`{-~]$/, 'must be one punctuation mark or "\\t"')
     .optional(),
-  encoding: text.refine(isEncoding, 'must name an encoding, such as "utf-8" or "windows-1252"').optional(),
+  encoding: encodingField,
   decimal: z.enum([".", ","]).optional(),
   labelRow: z.boolean().optional(),
 };
@@ -49,6 +54,7 @@ const source = z.strictObject({
   id: columns,
   missing: z.enum(["empty", "skip"]).optional(),
   absent,
+  time: text.optional(),
   summaryLevel: z
     .union(
       [z.enum(SUMMARY_LEVELS), z.string().regex(/^\d{3}$/, { abort: true })],

@@ -4,6 +4,9 @@ import type { Join, Role } from "./plan.js";
 /** The sides of a cogroup. `next` is the later crosswalk of a chain. */
 export type Port = "header" | "source" | "crosswalk" | "next";
 
+/** What a runtime needs to know of a join in order to move its frames. */
+export type Flow = Pick<Join, "release" | "year" | "shards" | "inputs">;
+
 export interface Cogrouping {
   /** What later stages call its output. */
   name: string;
@@ -17,13 +20,13 @@ export function crosswalkRole(hop: number): Role {
   return hop === 0 ? "crosswalk" : `crosswalk${hop + 1}`;
 }
 
-export function crosswalkRoles({ inputs }: Join): Role[] {
+export function crosswalkRoles({ inputs }: Flow): Role[] {
   const roles: Role[] = [];
   while (inputs[crosswalkRole(roles.length)]) roles.push(crosswalkRole(roles.length));
   return roles;
 }
 
-export function stagesOf(join: Join): Cogrouping[] {
+export function stagesOf(join: Flow): Cogrouping[] {
   const { header, source } = join.inputs;
   const [first, ...later] = crosswalkRoles(join);
   const stages: Cogrouping[] = [];
@@ -53,7 +56,7 @@ export function stagesOf(join: Join): Cogrouping[] {
 }
 
 /** A join's inputs, in the order in which they are needed. */
-export function rolesOf(join: Join): Role[] {
+export function rolesOf(join: Flow): Role[] {
   return stagesOf(join).flatMap(({ sides }) =>
     sides.map(([, name]) => name as Role).filter((name) => join.inputs[name]),
   );

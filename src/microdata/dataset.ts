@@ -32,6 +32,8 @@ export type ValueType =
 export interface Variable extends Labels {
   name: string;
   type: ValueType;
+  /** For whole numbers: how many lie between its least and its greatest, by the file's statistics. */
+  spread?: number;
   /** The SQL that reads it. */
   sql: string;
 }
@@ -76,11 +78,18 @@ export async function describeDataset(
     (parameters) =>
       `SELECT decode(value) FROM parquet_kv_metadata(${parameters.path(path)}) WHERE key = '${METADATA_KEY}'`,
   );
+  const spreads = await ask(
+    (parameters) => `
+      SELECT path_in_schema, max(try_cast(stats_max_value AS DOUBLE)) - min(try_cast(stats_min_value AS DOUBLE)) + 1
+      FROM parquet_metadata(${parameters.path(path)}) WHERE type IN ('INT32', 'INT64') GROUP BY ALL`,
+  );
+  const spreadOf = new Map(spreads.map(([column, spread]) => [column, Number(spread) || undefined]));
   const { variables: labelled, ...about } = stored ? readMetadata(String(stored[0]), shownAs) : { variables: [] };
   const labels = new Map(labelled.map((each) => [each.name, each]));
   const variables = columns.map(([column, sqlType]) => ({
     ...labels.get(String(column)),
     name: String(column),
+    spread: /INT/.test(String(sqlType)) ? spreadOf.get(column) : undefined,
     ...readingOf(String(column), String(sqlType)),
   }));
   return { ...about, name, path, rows: Number(rows), variables };

@@ -1,9 +1,10 @@
 /** Microdata operations on files that a user names. Each has a database that can open those files and no others. */
-import { existsSync, mkdirSync, readdirSync, renameSync, statSync } from "node:fs";
-import { basename, dirname, join, resolve } from "node:path";
+import { existsSync, readdirSync, statSync } from "node:fs";
+import { basename, join, resolve } from "node:path";
 import { BlockwalkError, explain } from "../errors.js";
 import { insist } from "../insist.js";
 import { readStart } from "../producers/bytes/file.js";
+import { writeWhole } from "../sinks/whole-file.js";
 import { makeSweptScratch, removeScratch } from "../state/scratch.js";
 import { firstRepeat, quote, quoteList, suggest } from "../words.js";
 import { type Connection, causeOf, Database } from "./database.js";
@@ -151,33 +152,6 @@ export function withDatasets<Result>(
       return database.use(open, settings.signal).finally(() => database.close());
     },
   );
-}
-
-/** Has `write` make a file in a hidden folder beside `out`, and moves it into place only when it is whole. */
-export async function writeWhole<Result>(
-  out: string,
-  inputs: string[],
-  write: (stage: string, target: string) => Promise<Result>,
-): Promise<Result> {
-  const path = resolve(out);
-  if (inputs.some((input) => resolve(input) === path))
-    throw new BlockwalkError("FOREIGN_FILE", "the result would replace its own input", { file: out });
-  const guarded = <Value>(action: () => Value): Value => {
-    try {
-      return action();
-    } catch (error) {
-      throw explain(error, "WRITE_FAILED", "cannot be written", out);
-    }
-  };
-  guarded(() => mkdirSync(dirname(path), { recursive: true }));
-  const stage = makeSweptScratch(dirname(path), ".blockwalk-file");
-  try {
-    const result = await write(stage, join(stage, "file"));
-    guarded(() => renameSync(join(stage, "file"), path));
-    return result;
-  } finally {
-    removeScratch(stage);
-  }
 }
 
 async function withScratch<Result>(

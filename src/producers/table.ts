@@ -44,6 +44,7 @@ export async function openTable(input: Input, found: FoundFile): Promise<Table> 
   const wanted = {
     columns: namedColumns(input),
     summaryLevel: input.role === "crosswalk" ? undefined : input.summaryLevel,
+    events: input.role === "source" ? { time: input.time } : undefined,
   };
   const members = await tablesIn(found, wanted, input.encoding).catch((error: unknown) => {
     throw explain(error, "UNREADABLE_FILE", `cannot read ${input.field} (${found.path})`, found.file);

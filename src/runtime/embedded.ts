@@ -85,7 +85,7 @@ class EmbeddedRun {
         index,
         sides.map(([port, side]) => [port, groupOf(side)]),
       );
-      await this.dispatcher.cogroup<Tally>(sealed, name, shards, ({ batch, facts }, shard) => {
+      await this.dispatcher.stream<Tally>({ sealed, name }, shards, ({ batch, facts }, shard) => {
         this.meter.advance(kind === "final" ? "interpolate" : "rollup", join.release, shardCost);
         if (kind === "final") total = addTally(total, facts);
         else addLinkFacts(earlier, facts);

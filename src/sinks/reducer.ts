@@ -1,4 +1,5 @@
 import { BlockwalkError } from "../errors.js";
+import type { Layer } from "../geo/layer.js";
 import type { Join } from "../job/plan.js";
 import { harmonizedTable, rolledUpTable } from "../job/steps.js";
 import { firstRepeat, quote } from "../words.js";
@@ -8,6 +9,7 @@ import { describeInputs, describeRelease, describeWarnings } from "./describe.js
 import { fixedFormat } from "./fixed.js";
 import { describeEmptyMedians, levelLedger, refuseLosses } from "./ledger.js";
 import { writeHarmonized, writeRolledUp } from "./listings.js";
+import { MAPS, Maps } from "./maps.js";
 import { OutputFolder } from "./output-folder.js";
 import { parquetFormat } from "./parquet.js";
 import { GENERATOR, type OutputFile, REPORT_VERSION, type ReleaseReport, type Report } from "./report.js";
@@ -24,6 +26,8 @@ export interface OutputSettings extends SeriesSettings {
   layout: TimeLayout;
   codebook: boolean;
   strict: boolean;
+  /** The shapes to draw maps with. */
+  layers?: Layer[];
 }
 
 /** Adds up, sorts and writes the results of a plan's joins. */
@@ -46,7 +50,7 @@ export class Reducer {
     this.folder = new OutputFolder(
       settings.out,
       reportName,
-      settings.codebook ? [...names, CODEBOOK] : names,
+      [...names, ...(settings.codebook ? [CODEBOOK] : []), ...(settings.layers ? [MAPS] : [])],
       inputPaths,
     );
   }
@@ -125,16 +129,22 @@ export class Reducer {
       });
     }
     const files: OutputFile[] = [];
+    const maps = settings.layers && new Maps(settings.layers);
     for (const [name, parts] of partsByLevel) {
       const shape = layOutSeries(name, parts, settings);
       const writer = await openLaidOut(shape, settings.layout, this.open);
-      await writeSeries(parts, shape, writer, settings);
+      await writeSeries(parts, shape, maps?.watch(shape, writer) ?? writer, settings);
       files.push(...writer.finish());
       for (const { result, level, counts } of parts) {
         const release = releases.get(result.join.release) as ReleaseReport;
         release.levels[name] = levelLedger(result, level, counts);
         warnings.push(...describeEmptyMedians(result, name, counts));
       }
+    }
+    if (maps) {
+      const page = this.folder.create(MAPS);
+      page.write(maps.page(warnings));
+      files.push(page.finish());
     }
     return files;
   }

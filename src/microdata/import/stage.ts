@@ -1,19 +1,18 @@
 /** Text in any format is checked and written as plain CSV, which DuckDB then reads with known types. */
 import { closeSync, openSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { BlockwalkError, explain } from "../../errors.js";
+import { BlockwalkError } from "../../errors.js";
 import { MOST_ROW_BYTES } from "../../limits.js";
 import { listMembers, type Member } from "../../producers/bytes/file.js";
-import { tablesIn } from "../../producers/formats/members.js";
 import { readHead } from "../../producers/table.js";
-import { quoteList } from "../../words.js";
+import { inFile, onlyTable, type RecordSource, tableRecords } from "../../producers/table-records.js";
 import { identifier, Parameters } from "../database.js";
 import { DescribedColumn, type ImportColumn, InferredColumn } from "./columns.js";
 import type { Codebook, DdiVariable } from "./ddi.js";
+import { fixedRecords } from "./fixed-records.js";
 import { Flattener } from "./flatten.js";
 import { jsonLineRecords } from "./json-lines.js";
 import type { Prepared } from "./prepared.js";
-import { fixedRecords, type RecordSource, tableRecords } from "./records.js";
 
 export interface StageSettings {
   /** The file's name for messages. */
@@ -26,19 +25,8 @@ export interface StageSettings {
   signal?: AbortSignal;
 }
 
-export async function stageText(settings: StageSettings): Promise<Prepared> {
-  try {
-    return await stage(settings);
-  } catch (error) {
-    settings.signal?.throwIfAborted();
-    const {
-      code,
-      reason,
-      line,
-      file = settings.file,
-    } = explain(error, "UNREADABLE_FILE", "cannot be imported", settings.file);
-    throw new BlockwalkError(code, reason, { file: code === "BAD_OPTION" ? undefined : file, line, cause: error });
-  }
+export function stageText(settings: StageSettings): Promise<Prepared> {
+  return inFile(settings.file, () => stage(settings));
 }
 
 async function stage(settings: StageSettings): Promise<Prepared> {
@@ -109,12 +97,7 @@ async function openRecords({
   if (raw.length === 1 && (await firstLine(raw[0]).catch(() => "")).startsWith("{"))
     return { source: await jsonLineRecords(raw[0]), isFixed: false };
 
-  const tables = await tablesIn({ file, path, companions: [] }, {}, encoding);
-  const candidates =
-    tables.length === 1 ? tables : tables.filter(({ name }) => !/\.(txt|xml|pdf|json)$|Metadata/i.test(name ?? ""));
-  if (candidates.length !== 1)
-    throw new Error(`it must hold one table, and holds ${quoteList(tables.map(({ name }) => name ?? "")) || "none"}`);
-  const [member] = candidates;
+  const member = await onlyTable(path, encoding);
   const start = await firstLine(member);
   const words = new Set(start.toLowerCase().split(/\W+/));
   if (codebook && !member.isConverted && !codebook.variables.some(({ name }) => words.has(name.toLowerCase())))

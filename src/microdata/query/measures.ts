@@ -9,32 +9,36 @@ function total({ sql, type }: Compiled, filter = ""): Compiled {
   return { sql: `${size ? "sum" : "fsum"}(${sql})${filter}`, type: size ? exact(38, size.scale) : FLOAT };
 }
 
+/** Takes an aggregate of rows and the function that would combine several of them, and gives the SQL for a group's. */
+export type Combine = (sql: string, combiner: "sum" | "fsum" | "min" | "max") => string;
+
 /** The aggregate for any method but the median. A row counts only where it has both a value and a weight. */
 export function aggregate(
   method: Exclude<Method, "median">,
   value: Compiled | undefined,
   weight: Compiled | undefined,
+  combine: Combine,
 ): Compiled {
-  const hasValue = value ? ` FILTER (WHERE ${value.sql} IS NOT NULL)` : "";
+  const summed = ({ sql, type }: Compiled): Compiled => ({ sql: combine(sql, type === FLOAT ? "fsum" : "sum"), type });
+  const cases = (): Compiled =>
+    summed(
+      weight
+        ? total(weight, value && ` FILTER (WHERE ${value.sql} IS NOT NULL)`)
+        : { sql: `count(${value?.sql ?? "*"})`, type: exact(19, 0) },
+    );
   if (method === "count" || !value) {
-    if (!weight) return { sql: `count(${value?.sql ?? "*"})`, type: exact(19, 0) };
-    const { sql, type } = total(weight, hasValue);
+    const { sql, type } = cases();
     return { sql: `coalesce(${sql}, 0)`, type };
   }
   if (method === "sum" || method === "mean") {
-    const sum = total(weight ? arithmetic("*", demand(value, "number"), weight) : demand(value, "number"));
-    if (method === "sum") return sum;
-    return {
-      sql: `(${sum.sql}::DOUBLE / nullif(${weight ? total(weight, hasValue).sql : `count(${value.sql})`}, 0)::DOUBLE)`,
-      type: FLOAT,
-    };
+    const sum = summed(total(weight ? arithmetic("*", demand(value, "number"), weight) : demand(value, "number")));
+    return method === "sum" ? sum : { sql: `(${sum.sql}::DOUBLE / nullif(${cases().sql}, 0)::DOUBLE)`, type: FLOAT };
   }
-  // As text, the maximum of 9, 61 and NA would be NA, and without it 9.
-  if (method !== "count_distinct" && value.variable?.whyText) demand(value, "number");
   const stands = weight ? ` FILTER (WHERE ${weight.sql} > 0)` : "";
-  return method === "count_distinct"
-    ? { sql: `count(DISTINCT ${value.sql})${stands}`, type: exact(19, 0) }
-    : { sql: `${method}(${value.sql})${stands}`, type: value.type };
+  if (method === "count_distinct") return { sql: `count(DISTINCT ${value.sql})${stands}`, type: exact(19, 0) };
+  // As text, the maximum of 9, 61 and NA would be NA, and without it 9.
+  if (value.variable?.whyText) demand(value, "number");
+  return { sql: combine(`${method}(${value.sql})${stands}`, method), type: value.type };
 }
 
 /**

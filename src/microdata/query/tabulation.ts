@@ -5,9 +5,12 @@ import { Parameters, type Statement } from "../database.js";
 import type { Dataset, Variable } from "../dataset.js";
 import { compileBuckets } from "./buckets.js";
 import { type Compiled, Compiler, demand, inField } from "./compiler.js";
-import { aggregate, medianQuery } from "./measures.js";
+import { aggregate, type Combine, medianQuery } from "./measures.js";
 import { type GroupItem, type MeasureItem, type Method, methodOf, type TabulationRequest } from "./request.js";
 import { fold, Source } from "./source.js";
+
+/** Up to this many combinations of bucketed values, it is quicker to add rows up first and put the sums in buckets. */
+const MOST_EARLY_GROUPS = 10_000;
 
 /** `values` holds labels only where they are to replace the codes. */
 export type OutputColumn = Variable & { role: "group" | "measure" };
@@ -33,9 +36,10 @@ class TabulationBuilder {
   private readonly source: Source;
   /** What each row brings; then, in turn, what puts it in its buckets. */
   private readonly inputs: string[] = [];
-  private readonly bucketings: { column: string; sql: string }[] = [];
+  private readonly bucketings: { column: string; sql: string; value: Compiled }[] = [];
   private readonly groups: string[] = [];
-  private readonly aggregates: string[] = [];
+  private readonly aggregates: ((combine: Combine) => string)[] = [];
+  private canCombine = true;
   private readonly medians: { name: string; value: Compiled; weight?: Compiled }[] = [];
 
   constructor(
@@ -66,7 +70,7 @@ class TabulationBuilder {
       compileBuckets(buckets, value, value.sql, this.source.compiler, this.parameters),
     );
     const column = `bucket${index}`;
-    this.bucketings.push({ column, sql });
+    this.bucketings.push({ column, sql, value });
     this.groups.push(column);
     return {
       name,
@@ -104,20 +108,16 @@ class TabulationBuilder {
           sql: `median${index}.median`,
         };
       }
-      const { sql, type } = aggregate(method, value, weight);
-      this.aggregates.push(`${sql} AS measure${index}`);
+      const { type } = aggregate(method, value, weight, String);
+      this.canCombine &&= method !== "count_distinct";
+      this.aggregates.push((combine) => `${aggregate(method, value, weight, combine).sql} AS measure${index}`);
       return { name, role: "measure", type, sql: `totals.measure${index}` };
     });
   }
 
   finish(columns: OutputColumn[], limit: number): Statement {
     const { request, groups, parameters } = this;
-    const rows = this.bucketings.reduce(
-      (inner, { column, sql }) =>
-        `SELECT * FROM (SELECT *, ${sql} AS ${column} FROM (${inner})) WHERE ${column} IS NOT NULL`,
-      `SELECT ${this.inputs.join(", ") || "1"} ${this.source.clause(request.filter)}`,
-    );
-    const totals = `SELECT ${[...groups, ...this.aggregates, "count(*)"].join(", ")} FROM cases${groups.length > 0 ? ` GROUP BY ${groups.join(", ")}` : ""}`;
+    const rows = `SELECT ${this.inputs.join(", ") || "1"} ${this.source.clause(request.filter)}`;
     const joins = this.medians.map(({ name, value, weight }) => {
       const matches = groups.map((group) => `totals.${group} IS NOT DISTINCT FROM ${name}.${group}`);
       return `LEFT JOIN (${medianQuery("cases", groups, value, weight).query}) ${name} ON ${matches.join(" AND ") || "TRUE"}`;
@@ -150,12 +150,38 @@ class TabulationBuilder {
       ...outputs.flatMap(({ role, sql }) => (role === "group" ? sql : [])),
     ];
     const sql = `
-      WITH cases AS NOT MATERIALIZED (${rows}), totals AS (${totals})
+      WITH cases AS NOT MATERIALIZED (${this.inBuckets(rows)}), totals AS (${this.totalsOf(rows)})
       SELECT * FROM (SELECT ${columns.map((column, index) => `${column.sql} AS out${index}`).join(", ")} FROM totals ${joins.join(" ")})
       ${condition ? `WHERE ${condition}` : ""}
       ${order.length > 0 ? `ORDER BY ${order.map((each) => `${each} NULLS LAST`).join(", ")}` : ""}
       ${Number.isFinite(limit) ? `LIMIT ${parameters.text(String(limit))}::BIGINT` : ""}`;
     return { sql, values: parameters.values };
+  }
+
+  private inBuckets(rows: string): string {
+    return this.bucketings.reduce(
+      (inner, { column, sql }) =>
+        `SELECT * FROM (SELECT *, ${sql} AS ${column} FROM (${inner})) WHERE ${column} IS NOT NULL`,
+      rows,
+    );
+  }
+
+  private totalsOf(rows: string): string {
+    const { groups, bucketings } = this;
+    const select = (keys: string[], figures: string[], from: string): string =>
+      `SELECT ${[...keys, ...figures, "count(*)"].join(", ")} FROM ${from}${keys.length > 0 ? ` GROUP BY ${keys.join(", ")}` : ""}`;
+    const combinations = bucketings.reduce((product, { value }) => product * (value.variable?.spread ?? Infinity), 1);
+    if (bucketings.length === 0 || !this.canCombine || combinations > MOST_EARLY_GROUPS)
+      return select(
+        groups,
+        this.aggregates.map((sqlOf) => sqlOf(String)),
+        "cases",
+      );
+    const parts: string[] = [];
+    const combine: Combine = (sql, combiner) => `${combiner}(part${parts.push(`${sql} AS part${parts.length + 1}`)})`;
+    const figures = this.aggregates.map((sqlOf) => sqlOf(combine));
+    const keys = groups.map((group) => bucketings.find(({ column }) => column === group)?.value.sql ?? group);
+    return select(groups, figures, `(${this.inBuckets(select(keys, parts, `(${rows})`))})`);
   }
 
   /** Has each row work out an expression once, and gives it under its name there. */

@@ -3,6 +3,7 @@ import { openText } from "../bytes/decode.js";
 import { listMembers, type Member, readStart } from "../bytes/file.js";
 import type { FoundFile } from "../files.js";
 import { isJson, jsonMember } from "./census-json.js";
+import { eventsMember, isEventsTable } from "./events-table.js";
 import { parquetMember } from "./parquet.js";
 import { type PlPart, plMember, plPartOf } from "./pl.js";
 import type { Wanted } from "./rows.js";
@@ -29,6 +30,7 @@ export async function tablesIn({ path, companions }: FoundFile, wanted: Wanted, 
     const start = await startOf(member, encoding);
     const part = plPartOf(start);
     if (part) parts.push({ ...part, member });
+    else if (wanted.events && isEventsTable(start)) tables.push(eventsMember(member, wanted.events.time));
     else if (!isCodebook(member))
       tables.push(
         isJson(start) ? jsonMember(member, encoding) : { ...member, codebook: codebookOf(member, path, members) },

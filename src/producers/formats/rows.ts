@@ -9,6 +9,8 @@ type OnRead = ((bytes: number) => void) | undefined;
 export interface Wanted {
   columns?: string[];
   summaryLevel?: string;
+  /** Given for a source, which may be the output of `events`. */
+  events?: { time?: string };
 }
 
 /** A line break in a cell becomes a space, which keeps line numbers equal to row numbers. */

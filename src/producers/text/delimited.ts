@@ -32,7 +32,11 @@ export class DelimitedScanner extends Scanner {
   private readonly fastMark: number;
   private readonly reader: FieldReader;
 
-  constructor(private readonly format: DelimitedFormat) {
+  /** With `onMisfit`, a row of too few or too many fields is passed over instead of being an error. */
+  constructor(
+    private readonly format: DelimitedFormat,
+    private readonly onMisfit?: (isShort: boolean) => void,
+  ) {
     super(format);
     const { names, numberFields, textFields } = format;
     this.delimiter = format.delimiter;
@@ -76,7 +80,8 @@ export class DelimitedScanner extends Scanner {
       if (fields >= this.fewestFields && fields <= this.uses.length) return true;
       if (this.bytes.subarray(start, this.at - 1).some((byte) => byte !== this.delimiter && !isPadding(byte))) {
         const found = `the row has ${counted(fields, "field")}, and the header has ${this.uses.length}`;
-        throw this.error("MALFORMED_ROW", found);
+        if (!this.onMisfit) throw this.error("MALFORMED_ROW", found);
+        this.onMisfit(fields < this.fewestFields);
       }
     }
     return false;

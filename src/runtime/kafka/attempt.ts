@@ -1,6 +1,7 @@
 import type { Fault } from "../../errors.js";
-import type { Role, SealedJoin } from "../../job/plan.js";
+import type { Join, Role, SealedJoin } from "../../job/plan.js";
 import { type Port, rolesOf, stagesOf } from "../../job/stages.js";
+import type { StageSpec } from "../threads/tasks.js";
 import { type Announcement, type Event, type Manifest, streamName } from "./events.js";
 
 type EventOf<Type extends Event["type"]> = Extract<Event, { type: Type }>;
@@ -48,6 +49,10 @@ export class Attempt {
   /** The release's name in a message. */
   get title(): string {
     return `release ${this.announcement.join.release} of job "${this.announcement.job}"`;
+  }
+
+  get isOfEvents(): boolean {
+    return this.isAnnounced && "summing" in this.announcement.join;
   }
 
   get isPublished(): boolean {
@@ -113,8 +118,14 @@ export class Attempt {
     }));
   }
 
+  specOf(stage: string): StageSpec {
+    const { join } = this.announcement;
+    return "summing" in join ? { summing: join.summing } : { sealed: this.sealedJoin(), name: stage };
+  }
+
+  /** Not for one of events. */
   sealedJoin(): SealedJoin {
     const seals = this.roles.map((role) => [role, this.find("sealed", role)?.seal]);
-    return { join: this.announcement.join, seals: Object.fromEntries(seals) };
+    return { join: this.announcement.join as Join, seals: Object.fromEntries(seals) };
   }
 }

@@ -30,7 +30,6 @@ export async function runCogroup(task: CogroupTask, control: Control, inbox: Inb
   const label = isFinal ? "interpolate" : "rollup";
   const outbox = new Outbox(session, isFinal ? "results" : "frames", attempt, streamName(stage, partition));
   const shards = attempt.shardsOf(partition);
-  const sealed = attempt.sealedJoin();
   const inputs = gather(task, shards, inbox, dispatcher);
   const fields = { ...logFields(attempt), stage, partition };
   let done = 0;
@@ -38,7 +37,7 @@ export async function runCogroup(task: CogroupTask, control: Control, inbox: Inb
   observer.log.debug(fields, "cogroup started");
   try {
     await observer.timed(label, () =>
-      dispatcher.cogroup<Tally>(sealed, stage, inputs, async ({ batch, facts }) => {
+      dispatcher.stream<Tally>(attempt.specOf(stage), inputs, async ({ batch, facts }) => {
         addLinkFacts(total, facts);
         observer.metrics.rows.inc({ stage: label }, facts.rows);
         await (isFinal ? outbox.addResults(shards[done], batch, facts) : outbox.addFrames(batch));

@@ -35,20 +35,24 @@ export class Collector {
     return this.tail.start((messages) => this.receive(messages));
   }
 
-  /** The result of a processed attempt. If it turns out to be bad, the attempt is failed and there is none. */
-  async resultOf(attempt: Attempt): Promise<JoinResult | undefined> {
+  /** Whether all the results of a processed attempt are here. If some are lost, the attempt is failed. */
+  async hasAll(attempt: Attempt): Promise<boolean> {
     const { control, inbox } = this;
     const isComplete = (): boolean => arrival(inbox, attempt, attempt.outputsOf("final"), 0, 0) === "complete";
     if (!isComplete()) {
       await this.tail.catchUp();
       await control.catchUp();
     }
-    if (!this.isWanted(control.catalog.get(attempt.id))) return undefined;
-    if (!isComplete()) {
-      await this.losses.handle(control, attempt, "the results topic");
-      return undefined;
-    }
+    if (!this.isWanted(control.catalog.get(attempt.id))) return false;
+    if (isComplete()) return true;
+    await this.losses.handle(control, attempt, "the results topic");
+    return false;
+  }
 
+  /** The result of a processed attempt. If it turns out to be bad, the attempt is failed and there is none. */
+  async resultOf(attempt: Attempt): Promise<JoinResult | undefined> {
+    const { control, inbox } = this;
+    if (!(await this.hasAll(attempt))) return undefined;
     const sealed = attempt.sealedJoin();
     let total: Tally | undefined;
     for (let shard = 0; shard < sealed.join.shards; shard++) {
@@ -67,7 +71,7 @@ export class Collector {
       await control.fail(attempt, toFault(error));
       return undefined;
     }
-    return { ...sealed, tally, frames: (table, shard) => this.read(this.parcelsOf(attempt, table, shard)) };
+    return { ...sealed, tally, frames: (table, shard) => this.framesOf(attempt, table, shard) };
   }
 
   async markCompleted(attempt: Attempt, result: JoinResult): Promise<void> {
@@ -90,6 +94,19 @@ export class Collector {
     for (const attempt of obsolete) await control.remove(attempt);
   }
 
+  /** Removes an attempt from the topics, with those that it replaced. */
+  async purge(attempt: Attempt): Promise<void> {
+    await this.tail.catchUp();
+    const { job, join } = attempt.announcement;
+    const all =
+      this.control.catalog.releases().find(([latest]) => latest === this.control.catalog.latest(job, join.release)) ??
+      [];
+    for (const each of all.filter(({ order }) => order <= attempt.order).reverse()) {
+      await this.removeResults([...this.inbox.all(each.id)]);
+      await this.control.remove(each);
+    }
+  }
+
   private async receive(messages: KafkaMessage[]): Promise<void> {
     const { control } = this;
     const parcels = await openParcels(control.session, "results", 0, messages);
@@ -105,7 +122,8 @@ export class Collector {
   }
 
   private isMine(attempt: Attempt | undefined): boolean {
-    return this.onlyJob === undefined || (attempt?.isAnnounced === true && attempt.announcement.job === this.onlyJob);
+    if (this.onlyJob === undefined) return !attempt?.isOfEvents;
+    return attempt?.isAnnounced === true && attempt.announcement.job === this.onlyJob;
   }
 
   private isWanted(attempt: Attempt | undefined): boolean {
@@ -124,8 +142,8 @@ export class Collector {
     return this.inbox.parcels(attempt.id, 0, stream, shard).filter((parcel) => parcel.table === table);
   }
 
-  private async *read(parcels: Stored[]): AsyncGenerator<Uint8Array> {
-    for (const parcel of parcels) {
+  async *framesOf(attempt: Attempt, table: number, shard: number): AsyncGenerator<Uint8Array> {
+    for (const parcel of this.parcelsOf(attempt, table, shard)) {
       this.control.session.signal.throwIfAborted();
       yield* await this.inbox.read([parcel]);
     }

@@ -1,6 +1,7 @@
 import type { Plan } from "../../job/plan.js";
 import { Control } from "./control.js";
-import { type Publication, Publisher } from "./publisher.js";
+import type { Publication } from "./publication.js";
+import { Publisher } from "./publisher.js";
 import { describeReleases, type ReleaseStatus } from "./status.js";
 import { type Context, runCommand } from "./supervisor.js";
 

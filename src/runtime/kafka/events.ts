@@ -1,8 +1,10 @@
 /** What is said about a release on the releases topic. Each event has its own key, so repeating it changes nothing. */
 import type { Fault } from "../../errors.js";
+import type { Summing } from "../../events/frames.js";
 import type { Seal } from "../../frames/seal.js";
 import type { LinkFacts } from "../../frames/tally.js";
 import type { Join, Role } from "../../job/plan.js";
+import type { Flow } from "../../job/stages.js";
 import type { Losses } from "../../sinks/ledger.js";
 import type { Total } from "../../state/inbox.js";
 
@@ -17,7 +19,8 @@ export interface Announcement {
   targetYear: number;
   /** A hash of the header's content and columns, to tell whether two releases used the same one. */
   headerRevision?: string;
-  join: Join;
+  /** With `summing` it is of the events topology, which only the command that announced it reduces. */
+  join: Join | (Flow & { summing: Summing });
   /** A shard's partition is its remainder by this, even if the topic grows later. */
   partitions: number;
   /** No result of this attempt lies before this offset. */
@@ -27,7 +30,7 @@ export interface Announcement {
 export type Event =
   | Announcement
   | { type: "progress"; fraction: number }
-  | { type: "sealed"; role: Role; seal: Seal; manifest: Manifest }
+  | { type: "sealed"; role: Role; seal?: Seal; manifest: Manifest }
   | { type: "processed"; stage: string; partition: number; manifest: Manifest; facts: LinkFacts }
   /** An error in one shard. It counts once every partition has reported, as the lowest shard's is the one to show. */
   | { type: "refused"; stage: string; partition: number; shard: number; fault: Fault }

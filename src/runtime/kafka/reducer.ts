@@ -65,7 +65,7 @@ class SeriesWriter {
     const jobs = new Map<string, Attempt[][]>();
     for (const attempts of this.control.catalog.releases()) {
       const { job } = attempts[0].announcement;
-      jobs.set(job, [...(jobs.get(job) ?? []), attempts]);
+      if (!attempts[0].isOfEvents) jobs.set(job, [...(jobs.get(job) ?? []), attempts]);
     }
     for (const [job, releases] of jobs) {
       const members = chooseMembers(releases);

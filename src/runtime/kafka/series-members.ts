@@ -1,7 +1,6 @@
 /** Decides which releases make up a job's time series. They may come from different versions of its job file. */
 import type { Level } from "../../job/plan.js";
 import type { Attempt } from "./attempt.js";
-import type { Announcement } from "./events.js";
 
 export interface Members {
   /** In order of year. */
@@ -18,7 +17,7 @@ export function chooseMembers(releases: Attempt[][]): Members {
   const warnings: string[] = [];
   for (const attempt of usable.toSorted((left, right) => right.order - left.order)) {
     const { announcement } = attempt;
-    const [clash] = kept.flatMap((later) => describeClash(announcement, later.announcement) ?? []);
+    const [clash] = kept.flatMap((later) => describeClash(attempt, later) ?? []);
     if (clash) {
       warnings.push(`${announcement.join.release} is left out until it is published again: ${clash}`);
       continue;
@@ -34,7 +33,8 @@ export function chooseMembers(releases: Attempt[][]): Members {
   return { attempts: usable.filter((attempt) => kept.includes(attempt)), warnings };
 }
 
-function describeClash(earlier: Announcement, later: Announcement): string | undefined {
+function describeClash(...attempts: Attempt[]): string | undefined {
+  const [earlier, later] = attempts.map((attempt) => ({ ...attempt.announcement, ...attempt.sealedJoin() }));
   const { release, year, levels, variables } = later.join;
   if (earlier.targetYear !== later.targetYear)
     return `it is on ${earlier.targetYear} geography, and ${release} on ${later.targetYear}`;

@@ -1,8 +1,6 @@
 import { Writable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import type { Seal } from "../../frames/seal.js";
-import type { LinkFacts } from "../../frames/tally.js";
-import type { SealedJoin } from "../../job/plan.js";
 import type { Port } from "../../job/stages.js";
 import type { OpenInput } from "../../producers/input.js";
 import type { ChunkFacts } from "../../producers/row-reader.js";
@@ -36,38 +34,43 @@ export class Dispatcher {
     return new SharedArrayBuffer(length <= CHUNK_BUFFER_BYTES ? CHUNK_BUFFER_BYTES : Math.ceil(1.5 * length));
   }
 
-  /** Runs a cogroup on each shard that `inputs` gives. The facts of the final one are a `Tally`. */
-  cogroup<Facts extends LinkFacts>(
-    sealed: SealedJoin,
-    name: string,
-    inputs: AsyncIterable<TaskInput>,
-    consume: Consumer<Facts>,
-  ): Promise<void> {
-    return this.stream({ sealed, name }, inputs, consume, 0);
-  }
+  readonly allocateChunk = (): Buffer => Buffer.from(this.allocate(CHUNK_BUFFER_BYTES));
 
   /** Reads a whole input into frames. */
   async produce(opened: OpenInput, consume: Consumer<ChunkFacts>, onRead: (bytes: number) => void): Promise<Seal> {
     const sealer = new Sealer(opened);
-    const allocate = (): Buffer => Buffer.from(this.allocate(CHUNK_BUFFER_BYTES));
     const take: Consumer<ChunkFacts> = (outcome, sequence) => {
       sealer.add(outcome.facts);
       return consume(outcome, sequence);
     };
     for (const table of opened.tables) {
-      const chunks = asTaskInputs(readChunks(table, { allocate, onRead }), opened.input.role);
-      await this.stream({ recipe: recipeOf(table) }, chunks, take, sealer.begin(table)).catch((error: unknown) => {
-        throw sealer.place(error);
-      });
+      const chunks = readChunks(table, { allocate: this.allocateChunk, onRead });
+      await this.read({ recipe: recipeOf(table) }, chunks, opened.input.role, take, sealer.begin(table)).catch(
+        (error: unknown) => {
+          throw sealer.place(error);
+        },
+      );
     }
     return sealer.finish();
   }
 
-  private async stream<Facts>(
+  /** Runs a producer on chunks from `allocateChunk`. */
+  read<Facts>(
+    stage: StageSpec,
+    chunks: AsyncIterable<Buffer>,
+    port: Port,
+    consume: Consumer<Facts>,
+    firstSequence = 0,
+  ): Promise<void> {
+    return this.stream(stage, asTaskInputs(chunks, port), consume, firstSequence);
+  }
+
+  /** Runs a stage on each input. The facts of a join's final cogroup are a `Tally`. */
+  async stream<Facts>(
     stage: StageSpec,
     inputs: AsyncIterable<TaskInput>,
     consume: Consumer<Facts>,
-    firstSequence: number,
+    firstSequence = 0,
   ): Promise<void> {
     const stageNumber = stageCount++;
     const work = inOrder(this.pool.concurrency, async (input: TaskInput, index) => {

@@ -1,6 +1,9 @@
 /** The work that a runtime hands to a thread. */
+import { ChunkReader, type EventRecipe } from "../../events/chunk-reader.js";
+import { type Summing, sumShard } from "../../events/frames.js";
+import type { EventFacts } from "../../events/ledger.js";
 import { type Batch, BatchWriter } from "../../frames/batch.js";
-import type { LinkFacts } from "../../frames/tally.js";
+import { emptyLinkFacts, type LinkFacts } from "../../frames/tally.js";
 import type { SealedJoin } from "../../job/plan.js";
 import type { Port } from "../../job/stages.js";
 import type { ShardFrames } from "../../processors/processor.js";
@@ -9,7 +12,8 @@ import { Producer } from "../../producers/producer.js";
 import type { ChunkFacts } from "../../producers/row-reader.js";
 import type { Recipe } from "../../producers/table.js";
 
-export type StageSpec = { recipe: Recipe } | { sealed: SealedJoin; name: string };
+export type StageSpec =
+  { recipe: Recipe } | { sealed: SealedJoin; name: string } | { events: EventRecipe } | { summing: Summing };
 
 export interface Task {
   /** Tasks of one stage share a number, so that a thread can keep its scratch memory. */
@@ -23,7 +27,7 @@ export interface Task {
   parts: [Port, number][];
 }
 
-export interface Outcome<Facts = ChunkFacts | LinkFacts> {
+export interface Outcome<Facts = ChunkFacts | LinkFacts | EventFacts> {
   batch: Batch;
   facts: Facts;
 }
@@ -54,6 +58,12 @@ export class TaskRunner {
       const producer = new Producer(stage.recipe, this.writer);
       return (frames, sequence) => producer.produce(frames[stage.recipe.input.role] as Uint8Array, sequence);
     }
+    if ("events" in stage) {
+      const reader = new ChunkReader(stage.events);
+      return (frames) => reader.read(frames.source as Uint8Array);
+    }
+    if ("summing" in stage)
+      return (frames) => ({ batch: sumShard(frames.source as Uint8Array, stage.summing), facts: emptyLinkFacts() });
     const processor = createProcessor(stage.sealed, stage.name, this.writer);
     return (frames) => processor.process(frames);
   }

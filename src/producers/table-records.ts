@@ -1,16 +1,15 @@
-/** Sources of records, as text. A batch is many records, since awaiting each would take most of the time. */
-import { BlockwalkError } from "../../errors.js";
-import { MOST_COLUMNS } from "../../limits.js";
-import type { Member } from "../../producers/bytes/file.js";
-import { DELIMITERS, looksLikeLabels } from "../../producers/format.js";
-import { guessTable } from "../../producers/header-row.js";
-import { readChunks, readHead } from "../../producers/table.js";
-import { CHUNK_BUFFER_BYTES } from "../../producers/text/chunks.js";
-import { type DelimitedFormat, DelimitedScanner } from "../../producers/text/delimited.js";
-import { type SplitRow, splitRows } from "../../producers/text/field.js";
-import { linesOf } from "../../producers/text/lines.js";
-import { firstRepeat, quote } from "../../words.js";
-import type { Codebook } from "./ddi.js";
+/** Reads a table as records of text, for all that is off the hot path. */
+import { BlockwalkError, explain } from "../errors.js";
+import { MOST_COLUMNS } from "../limits.js";
+import { firstRepeat, quote, quoteList, suggest } from "../words.js";
+import type { Member } from "./bytes/file.js";
+import { DELIMITERS, looksLikeLabels } from "./format.js";
+import { tablesIn } from "./formats/members.js";
+import { guessTable } from "./header-row.js";
+import { readChunks, readHead } from "./table.js";
+import { CHUNK_BUFFER_BYTES } from "./text/chunks.js";
+import { type DelimitedFormat, DelimitedScanner } from "./text/delimited.js";
+import { type SplitRow, splitRows } from "./text/field.js";
 
 /** The cells last until the visitor returns. */
 export type Visit = (cells: string[], line: number) => void;
@@ -20,59 +19,6 @@ export interface RecordSource {
   labels?: string[];
   /** Visits every record, and yields after each batch. */
   read(visit: Visit): AsyncGenerator<void>;
-}
-
-/** Each record has a cell for every variable of the codebook, empty where its kind of record lacks it. */
-export function fixedRecords(member: Member, { variables, recordVariable, isUtf8 }: Codebook): RecordSource {
-  const unplaced = variables.find(({ start, end }) => !(start >= 0 && end > start));
-  if (unplaced) throw new BlockwalkError("BAD_CODEBOOK", `the codebook does not say where ${unplaced.name} is`);
-  const kindAt = variables.find(({ name }) => name === recordVariable);
-  const layouts = new Map<string, { places: number[]; least: number; most: number }>();
-  for (const kind of kindAt ? new Set(variables.flatMap(({ records }) => records)) : [""]) {
-    const own = variables.filter(({ records }) => !kindAt || records.includes(kind));
-    const reach = (list: typeof own): number => list.reduce((most, { end }) => Math.max(most, end), 0);
-    layouts.set(kind, {
-      places: own.map((each) => variables.indexOf(each)),
-      least: reach(own.filter(({ isNumeric }) => isNumeric)),
-      most: reach(own),
-    });
-  }
-  return {
-    names: variables.map(({ name }) => name),
-    async *read(visit) {
-      const cells = variables.map(() => "");
-      let line = 0;
-      // Positions count bytes, so text is cut as Latin-1 and decoded after.
-      for await (const lines of linesOf(member, undefined, "latin1")) {
-        for (const record of lines) {
-          line++;
-          const length = record.trimEnd().length;
-          if (length === 0) continue;
-          const kind = kindAt ? record.slice(kindAt.start, kindAt.end).trim() : "";
-          const layout = layouts.get(kind);
-          if (!layout)
-            throw new BlockwalkError("MALFORMED_ROW", `the codebook has no record of the kind ${quote(kind)}`, {
-              line,
-            });
-          if (record.length < layout.least || length > layout.most) {
-            throw new BlockwalkError(
-              "MALFORMED_ROW",
-              `the record has ${record.length} characters, and the codebook describes ${layout.most}`,
-              { line },
-            );
-          }
-          if (kindAt) cells.fill("");
-          for (const place of layout.places) {
-            const { start, end, isNumeric } = variables[place];
-            const text = record.slice(start, end);
-            cells[place] = (isUtf8 && !isNumeric ? Buffer.from(text, "latin1").toString() : text).trim();
-          }
-          visit(cells, line);
-        }
-        yield;
-      }
-    },
-  };
 }
 
 /** Delimited text, or anything that the reader layer turns into it. */
@@ -148,4 +94,54 @@ export async function tableRecords(member: Member, file: string, encoding?: stri
       }
     },
   };
+}
+
+/** The one table of a file, archive or workbook. */
+export async function onlyTable(path: string, encoding?: string): Promise<Member> {
+  const tables = await tablesIn({ file: path, path, companions: [] }, {}, encoding);
+  const candidates =
+    tables.length === 1
+      ? tables
+      : tables.filter(({ name }) => !/\.(txt|xml|pdf|json)$|Metadata|(^|\/)\./i.test(name ?? ""));
+  if (candidates.length === 1) return candidates[0];
+  throw new Error(`it must hold one table, and holds ${quoteList(tables.map(({ name }) => name ?? "")) || "none"}`);
+}
+
+/** `open` gets the header, and gives what visits the rows. */
+export function readTable(file: string, open: (names: string[]) => Visit): Promise<void> {
+  return inFile(file, async () => {
+    const source = await tableRecords(await onlyTable(file), file);
+    for await (const _ of source.read(open(source.names)));
+  });
+}
+
+/** Gives any error of `work` the file's name. */
+export async function inFile<Result>(file: string, work: () => Promise<Result>): Promise<Result> {
+  try {
+    return await work();
+  } catch (error) {
+    const { code, reason, line, file: named = file } = explain(error, "UNREADABLE_FILE", "cannot be read", file);
+    throw new BlockwalkError(code, reason, { file: code === "BAD_OPTION" ? undefined : named, line, cause: error });
+  }
+}
+
+/** The place of a column, whatever its letter case. */
+export function columnOf(names: string[], name: string, line?: number): number {
+  const places = names.flatMap((each, place) => (each.toLowerCase() === name.toLowerCase() ? place : []));
+  if (places.length === 1) return places[0];
+  const help = suggest(name, names) || ` It has ${quoteList(names)}.`;
+  throw new BlockwalkError(
+    "UNKNOWN_COLUMN",
+    places.length > 1 ? `two columns are called ${quote(name)}` : `it has no column ${quote(name)}.${help}`,
+    { line },
+  );
+}
+
+/** NaN for a blank. */
+export function numberIn(text: string, column: string, line: number): number {
+  if (text === "" || (/^[-+.\de]+$/i.test(text) && Number.isFinite(Number(text))))
+    return text === "" ? Number.NaN : Number(text);
+  throw new BlockwalkError("NOT_A_NUMBER", `column ${quote(column)} holds ${quote(text)}, which is not a number`, {
+    line,
+  });
 }

@@ -1,0 +1,79 @@
+import { type Command, Option } from "commander";
+import type { CorrelateOptions, EventsOptions, OverlayOptions } from "../place-operations.js";
+import { amount, counted } from "../words.js";
+import { addCommand, kafkaRunFlags, machineFlags, numberFlag } from "./flags.js";
+import { withProgress } from "./progress-bar.js";
+
+const load = (): Promise<typeof import("../place-operations.js")> => import("../place-operations.js");
+
+export function addPlaceCommands(program: Command): void {
+  addCommand(program, "events", "measure events by time and region", [
+    outFlag(),
+    new Option("--json", "print the ledger and the warnings as JSON"),
+    ...kafkaRunFlags(),
+    ...machineFlags(),
+  ])
+    .argument("<spec>", "the spec file (JSON)")
+    .action(async (spec: string, { quiet, json, ...flags }: EventsOptions & { quiet?: boolean; json?: boolean }) => {
+      const result = await withProgress(quiet, async (live) => (await load()).events(spec, { ...flags, ...live }));
+      const { rows, counted: used, noPlace, inNoRegion } = result.ledger;
+      warn(result.warnings);
+      if (json) console.log(JSON.stringify(result, undefined, 2));
+      if (quiet) return;
+      console.error(
+        `Counted ${amount(used)} of ${counted(rows, "row")}: ${amount(inNoRegion)} in no region, ${amount(noPlace)} with a blank place`,
+      );
+      console.error(`Wrote ${flags.out} (${counted(result.cells, "row")})`);
+    });
+
+  addCommand(program, "correlate", "correlate the measures of files that events wrote", [
+    new Option("--method <method>", "pearson by default").choices(["pearson", "spearman"]),
+    new Option("--lag <periods>", "pair each time with the one this much later in the later file").argParser(Number),
+    numberFlag("--permutations <n>", "test against up to this many circular shifts in time"),
+    numberFlag("--seed <n>", "for choosing the shifts (default: 1)"),
+    new Option("--fdr", "add q, the false discovery rate across all pairs"),
+    new Option("--no-empty-region", "leave out the events in no region"),
+    new Option("--html <file>", "write a heat map"),
+  ])
+    .argument("<files...>", "two or more CSV files")
+    .action(async (files: string[], flags: CorrelateOptions) => {
+      const { pairs, warnings } = await withProgress(true, async ({ signal }) =>
+        (await load()).correlate(files, { ...flags, signal }),
+      );
+      warn(warnings);
+      process.stdout.write((await import("../correlate/correlate.js")).correlationsAsCsv(pairs));
+    });
+
+  addCommand(program, "overlay", "build a crosswalk from two layers of polygons", [
+    new Option("--from <field>", "the source's id field"),
+    new Option("--to <field>", "the target's id field"),
+    outFlag(),
+    new Option("--rescale", "make weights add up to 1 over the covered part of each source unit"),
+    new Option("--sliver <share>", "drop pieces under this share of both their shapes (default: 1e-6)").argParser(
+      Number,
+    ),
+    new Option("--source-crs <definition>", "the source's coordinate system, as a PROJ string or WKT"),
+    new Option("--target-crs <definition>", "the same for the target"),
+    new Option("--population <file>", "weight by the people of these points or blocks"),
+    new Option("--count <field>", "their field of people"),
+    new Option("--latitude <column>", "for a table of points"),
+    new Option("--longitude <column>", "for a table of points"),
+  ])
+    .argument("<source>", "GeoJSON, a shapefile, or a zip of one")
+    .argument("<target>", "the same")
+    .action(async (source: string, target: string, flags: OverlayOptions) => {
+      const { rows, slivers, warnings } = await withProgress(true, async ({ signal }) =>
+        (await load()).overlay(source, target, { ...flags, signal }),
+      );
+      warn(warnings);
+      console.error(`Wrote ${flags.out} (${counted(rows, "row")}; ${counted(slivers, "sliver")} dropped)`);
+    });
+}
+
+function outFlag(): Option {
+  return new Option("-o, --out <file>", "the CSV file to write").makeOptionMandatory();
+}
+
+function warn(warnings: string[]): void {
+  for (const warning of warnings) console.error(`warning: ${warning}`);
+}

@@ -1,0 +1,141 @@
+/**
+ * The frames of the events topology. Each is a version (1 byte), the lengths of a JSON heading and of a body (4 bytes
+ * each, little-endian), and those two. A period belongs to one shard, so the reducer has only to interleave them.
+ */
+import { BlockwalkError } from "../errors.js";
+import type { Batch } from "../frames/batch.js";
+import { compareText, csvField } from "../words.js";
+import { Cells, type Method } from "./cells.js";
+import { labelOf, type Resolution } from "./periods.js";
+
+const VERSION = 1;
+const HEAD_BYTES = 9;
+/** A frame ends once it passes this, which with one more cell is well under a broker's limit. */
+const FULL_BYTES = 200_000;
+/** JSON may take six bytes for a character. */
+const BYTES_A_CHARACTER = 6;
+
+export const EVENT_SHARDS = 64;
+
+/** What a worker needs to turn a shard's frames into rows. */
+export interface Summing {
+  resolution: Resolution;
+  methods: Method[];
+}
+
+/** Of a frame of partial cells. Its body has each cell's numbers, as little-endian floats. */
+interface PartialHeading {
+  periods: number[];
+  regions: string[];
+  texts: [cell: number, measure: number, text: string][];
+}
+
+/** Of a frame of results. Its body is lines of CSV. */
+export interface RowsHeading {
+  period: number;
+  rows: number;
+}
+
+class Frames {
+  private readonly pieces: Uint8Array[] = [];
+  private readonly addresses: number[] = [];
+  private readonly ends: number[] = [];
+
+  add(address: number, heading: PartialHeading | RowsHeading, body: Uint8Array): void {
+    const json = Buffer.from(JSON.stringify(heading));
+    const head = Buffer.alloc(HEAD_BYTES, VERSION);
+    head.writeUInt32LE(json.length, 1);
+    head.writeUInt32LE(body.length, 5);
+    this.pieces.push(head, json, body);
+    this.addresses.push(address);
+    this.ends.push((this.ends.at(-1) ?? 0) + HEAD_BYTES + json.length + body.length);
+  }
+
+  finish(): Batch {
+    return { bytes: Buffer.concat(this.pieces), addresses: this.addresses, ends: this.ends };
+  }
+}
+
+export function* readFrames<Heading>(frames: Uint8Array): Generator<[Heading, Buffer]> {
+  const bytes = Buffer.from(frames.buffer, frames.byteOffset, frames.length);
+  for (let at = 0; at < bytes.length; ) {
+    if (bytes[at] !== VERSION)
+      throw new BlockwalkError(
+        "BAD_FRAME",
+        `a frame of events has version ${bytes[at]}, and this release reads ${VERSION}`,
+      );
+    const body = at + HEAD_BYTES + bytes.readUInt32LE(at + 1);
+    const end = body + bytes.readUInt32LE(at + 5);
+    yield [JSON.parse(bytes.toString("utf8", at + HEAD_BYTES, body)) as Heading, bytes.subarray(body, end)];
+    at = end;
+  }
+}
+
+/** One chunk's cells, by shard. */
+export function writePartials(cells: Cells): Batch {
+  const frames = new Frames();
+  const width = 2 * cells.methods.length;
+  const shards = Array.from({ length: EVENT_SHARDS }, (): number[] => []);
+  for (const period of cells.periods.keys()) shards[period & (EVENT_SHARDS - 1)].push(period);
+  for (const [shard, periods] of shards.entries()) {
+    let heading: PartialHeading = { periods: [], regions: [], texts: [] };
+    let [numbers, size] = [[] as number[], 0];
+    const flush = (): void => {
+      if (size > 0) frames.add(shard, heading, new Uint8Array(Float64Array.from(numbers).buffer));
+      [heading, numbers, size] = [{ periods: [], regions: [], texts: [] }, [], 0];
+    };
+    /** Without an address the cell adds nothing, and only carries further texts. */
+    const open = (period: number, region: string, address?: number): void => {
+      if (size > FULL_BYTES) flush();
+      heading.periods.push(period);
+      heading.regions.push(region);
+      for (let at = 0; at < width; at++) numbers.push(address === undefined ? 0 : cells.numbers[address + at]);
+      size += 16 + 8 * width + BYTES_A_CHARACTER * region.length;
+    };
+    for (const period of periods) {
+      for (const [region, address] of cells.periods.get(period) ?? []) {
+        open(period, region, address);
+        for (let measure = 0; 2 * measure < width; measure++) {
+          for (const text of cells.textsAt(address + 2 * measure)) {
+            if (size > FULL_BYTES) open(period, region);
+            heading.texts.push([heading.periods.length - 1, measure, text]);
+            size += 16 + BYTES_A_CHARACTER * text.length;
+          }
+        }
+      }
+    }
+    flush();
+  }
+  return frames.finish();
+}
+
+/** Merges a shard's partial cells, and gives its rows in order. */
+export function sumShard(partials: Uint8Array, { resolution, methods }: Summing): Batch {
+  const cells = new Cells(methods);
+  for (const [{ periods, regions, texts }, body] of readFrames<PartialHeading>(partials)) {
+    let at = 0;
+    const addresses = periods.map((period, cell) => {
+      const address = cells.addressOf(period, regions[cell]);
+      for (let measure = 0; measure < methods.length; measure++, at += 16)
+        cells.merge(address + 2 * measure, methods[measure], body.readDoubleLE(at), body.readDoubleLE(at + 8));
+      return address;
+    });
+    for (const [cell, measure, text] of texts) cells.addText(addresses[cell] + 2 * measure, methods[measure], text);
+  }
+
+  const frames = new Frames();
+  for (const [period, regions] of [...cells.periods].sort(([left], [right]) => left - right)) {
+    const label = labelOf(period, resolution);
+    let [text, rows] = ["", 0];
+    for (const [index, [region, address]] of [...regions]
+      .sort(([left], [right]) => compareText(left, right))
+      .entries()) {
+      text += `${label},${csvField(region)},${methods.map((method, measure) => cells.figureAt(address + 2 * measure, method)).join(",")}\n`;
+      rows++;
+      if (text.length < FULL_BYTES && index < regions.size - 1) continue;
+      frames.add(0, { period, rows }, Buffer.from(text));
+      [text, rows] = ["", 0];
+    }
+  }
+  return frames.finish();
+}

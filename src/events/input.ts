@@ -1,0 +1,230 @@
+/** Opens the files of a spec, and works out how each is to be read. */
+import { resolve } from "node:path";
+import { BlockwalkError } from "../errors.js";
+import { LON_LAT, reproject } from "../geo/crs.js";
+import { readLayer } from "../geo/layer.js";
+import { type PackedShapes, packShapes } from "../geo/locator.js";
+import { asList } from "../job/schema.js";
+import { MOST_MEASURES } from "../limits.js";
+import type { Member } from "../producers/bytes/file.js";
+import { findFiles } from "../producers/files.js";
+import { DELIMITERS, MOST_TITLE_ROWS } from "../producers/format.js";
+import { readHead } from "../producers/table.js";
+import { columnOf, inFile, onlyTable } from "../producers/table-records.js";
+import { SEMICOLON } from "../producers/text/characters.js";
+import { type SplitRow, splitRows } from "../producers/text/field.js";
+import { notationShown } from "../producers/text/notation.js";
+import { firstRepeat } from "../words.js";
+import type { Method } from "./cells.js";
+import type { EventRecipe, Field } from "./chunk-reader.js";
+import type { Summing } from "./frames.js";
+import type { EventSpec } from "./spec.js";
+import { formatOf } from "./times.js";
+
+/** A projected region's straight edge is a curve in degrees. Cut this short, it strays by under a millimetre. */
+const LONGEST_EDGE_DEGREES = 0.002;
+const SAMPLE_ROWS = 300;
+
+export interface EventTable {
+  file: string;
+  member: Member;
+  recipe: EventRecipe;
+  dataStart: number;
+  firstLine: number;
+}
+
+export interface EventInput {
+  tables: EventTable[];
+  encoding?: string;
+  summing: Summing;
+  /** The measures' names. */
+  names: string[];
+  /** Every file that is read. */
+  paths: string[];
+  bytes: number;
+  warnings: string[];
+}
+
+interface Measure {
+  name: string;
+  method: Method;
+  column?: string;
+}
+
+/** A file's header and the rows after it, or just its first rows if the names come from the defaults. */
+interface Start {
+  delimiter: number;
+  names: string[];
+  header?: SplitRow;
+  rows: SplitRow[];
+  isRagged: boolean;
+}
+
+export async function openEvents(spec: EventSpec, folder: string): Promise<EventInput> {
+  const files = await findFiles({ files: asList(spec.file), folder, field: "file" });
+  const defaults = spec.defaults === undefined ? undefined : await readDefaults(spec.defaults, folder, spec.encoding);
+  const { shapes, warnings = [] } = spec.regions ? await readRegions(spec.regions, folder) : {};
+  const tables: EventTable[] = [];
+  let measures: Measure[] | undefined;
+  for (const { file, path } of files) {
+    await inFile(file, async () => {
+      const member = await onlyTable(path, spec.encoding);
+      const start = await findStart(member, spec, defaults && [...defaults.keys()]);
+      measures ??= measuresOf(spec, start.names);
+      const recipe = recipeOf(spec, start, measures, defaults, shapes);
+      tables.push({
+        file,
+        member,
+        recipe,
+        dataStart: start.header?.end ?? 0,
+        firstLine: (start.header?.endLine ?? 0) + 1,
+      });
+    });
+  }
+  const [{ recipe }] = tables;
+  return {
+    tables,
+    encoding: spec.encoding,
+    summing: { resolution: recipe.times.resolution, methods: recipe.measures.map(({ method }) => method) },
+    names: measures?.map(({ name }) => name) ?? [],
+    paths: [
+      ...files.map(({ path }) => path),
+      ...[spec.defaults, spec.regions?.file].flatMap((file) => (file ? resolve(folder, file) : [])),
+    ],
+    bytes: tables.reduce((sum, { member }) => sum + member.size, 0),
+    warnings,
+  };
+}
+
+async function readRegions(
+  regions: NonNullable<EventSpec["regions"]>,
+  folder: string,
+): Promise<{ shapes?: PackedShapes; warnings?: string[] }> {
+  const { shapes, crs, file, warnings } = await readLayer({ ...regions, path: resolve(folder, regions.file) });
+  if (!crs.definition)
+    throw new BlockwalkError(
+      "BAD_SHAPE",
+      `its coordinate system (${crs.title}) is unknown. Give regions.crs, as a PROJ string or WKT.`,
+      { file },
+    );
+  return { shapes: packShapes(reproject(shapes, crs, LON_LAT, LONGEST_EDGE_DEGREES)), warnings };
+}
+
+/** Each column's name, from the first line, with its default from the second. */
+function readDefaults(file: string, folder: string, encoding?: string): Promise<Map<string, string>> {
+  return inFile(file, async () => {
+    const [{ rows }] = splitEachWay((await readHead(await onlyTable(resolve(folder, file), encoding), encoding)).bytes);
+    const [names = [], values = names.map(() => "")] = rows.map(({ fields }) => fields);
+    if (rows.length === 0 || rows.length > 2 || values.length !== names.length || firstRepeat(names) !== undefined)
+      throw new BlockwalkError(
+        "MALFORMED_ROW",
+        "it must have a line of different names, and a line with as many defaults",
+      );
+    return new Map(names.map((name, field) => [name, values[field]]));
+  });
+}
+
+/** The first rows under each delimiter, with the one that gives the widest first row first. */
+function splitEachWay(head: Buffer): Pick<Start, "delimiter" | "rows">[] {
+  const splits = DELIMITERS.map((mark) => ({
+    delimiter: mark.charCodeAt(0),
+    rows: splitRows(head, mark.charCodeAt(0), SAMPLE_ROWS),
+  }));
+  return splits.sort((left, right) => (right.rows[0]?.fields.length ?? 0) - (left.rows[0]?.fields.length ?? 0));
+}
+
+async function findStart(member: Member, spec: EventSpec, given: string[] | undefined): Promise<Start> {
+  const { bytes, isRagged } = await readHead(member, spec.encoding);
+  const splits = splitEachWay(bytes);
+  const used = [
+    spec.time ?? [],
+    spec.latitude,
+    spec.longitude,
+    spec.region,
+    ...(spec.measures === "valid" ? [] : spec.measures.map(({ column }) => column)),
+  ];
+  const wanted = new Set([...used.flat(), ...(given ?? [])].flatMap((name) => name?.toLowerCase() ?? []));
+  const candidates = splits.flatMap(({ delimiter, rows }) =>
+    rows.slice(0, MOST_TITLE_ROWS + 1).map((header, index) => ({
+      start: { delimiter, names: header.fields, header, rows: rows.slice(index + 1), isRagged },
+      found: new Set(header.fields.map((name) => name.toLowerCase()).filter((name) => wanted.has(name))).size,
+    })),
+  );
+  const [best] = candidates.sort((left, right) => right.found - left.found);
+  if (!best) throw new Error("the file is empty, or its first row has a stray quote");
+  return given && 2 * best.found <= given.length ? { ...splits[0], names: given, isRagged } : best.start;
+}
+
+function measuresOf({ measures }: EventSpec, names: string[]): Measure[] {
+  if (measures !== "valid")
+    return measures.map(({ method, ...rest }) => ({
+      ...rest,
+      method: method === "valid" ? "count" : method === "count_distinct" ? "distinct" : method,
+    }));
+  if (names.length > MOST_MEASURES) throw new Error(`it has more than ${MOST_MEASURES} columns, so list the measures`);
+  return names
+    .filter(Boolean)
+    .map((column) => ({ name: /^(time|region)$/i.test(column) ? `${column}_valid` : column, method: "count", column }));
+}
+
+function recipeOf(
+  spec: EventSpec,
+  { delimiter, names, header, rows, isRagged }: Start,
+  measures: Measure[],
+  defaults: Map<string, string> = new Map(),
+  shapes?: PackedShapes,
+): EventRecipe {
+  const line = header && header.line + 1;
+  const fallbacks = new Map(
+    [...defaults].flatMap(([name, value]) => (value === "" ? [] : [[columnOf(names, name, line), value] as const])),
+  );
+  const numberOf = (text: string): number =>
+    text === "" ? Number.NaN : Number(text.replace(spec.decimal ?? ".", "."));
+  // A default such as NA is no number, and then only a cell's text can tell it from a mistake.
+  const needsTexts = [...fallbacks.values()].some((value) => Number.isNaN(numberOf(value)));
+  const [textFields, numberFields]: number[][] = [[], []];
+  const slotIn = (fields: number[], field: number): number =>
+    fields.includes(field) ? fields.indexOf(field) : fields.push(field) - 1;
+  const use = (name: string, isNumber = false): Field => {
+    const field = columnOf(names, name, line);
+    const fallback = fallbacks.get(field) ?? "";
+    return {
+      text: !isNumber || needsTexts ? slotIn(textFields, field) : -1,
+      number: isNumber ? slotIn(numberFields, field) : -1,
+      fallback,
+      fallbackNumber: numberOf(fallback),
+    };
+  };
+  const uses = {
+    time: asList(spec.time ?? []).map((name) => use(name)),
+    place: shapes && { latitude: use(spec.latitude ?? "", true), longitude: use(spec.longitude ?? "", true), shapes },
+    region: spec.region === undefined ? undefined : use(spec.region),
+    measures: measures.map(({ method, column }) => ({
+      method,
+      field: column === undefined ? undefined : use(column, method !== "count" && method !== "distinct"),
+    })),
+  };
+  const samples = rows.flatMap(({ fields }) =>
+    fields.length === names.length ? numberFields.map((field) => fields[field]) : [],
+  );
+  const notation = spec.decimal ?? notationShown(samples) ?? (delimiter === SEMICOLON ? "?" : ".");
+  return {
+    ...uses,
+    format: {
+      kind: "delimited",
+      delimiter,
+      names,
+      numberFields,
+      textFields,
+      notation,
+      takesPlaceholders: false,
+      isRagged,
+    },
+    times: {
+      resolution: spec.time ? (spec.resolution ?? "day") : "all",
+      format: formatOf(spec.format ?? ""),
+      zone: spec.zone,
+      writtenIn: spec.writtenIn,
+    },
+  };
+}

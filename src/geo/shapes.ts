@@ -1,0 +1,73 @@
+/** A ring is x, y, x, y and so on, and ends where it starts. */
+export type Ring = Float64Array;
+
+/** West, south, east, north. */
+export type Box = [number, number, number, number];
+
+/** A place is inside if an odd number of rings surround it, which covers holes and parts in any order or direction. */
+export interface Geometry {
+  rings: Ring[];
+  /** Its only "ring" is one position. */
+  isPoint?: boolean;
+}
+
+export interface Shape extends Geometry {
+  id: string;
+}
+
+export interface Feature extends Geometry {
+  properties: Record<string, unknown>;
+}
+
+/** Takes each feature of a file in turn. */
+export type TakeFeature = (feature: Feature) => void;
+
+export function boxOf(rings: Ring[]): Box {
+  let [west, south, east, north] = [Infinity, Infinity, -Infinity, -Infinity];
+  for (const ring of rings) {
+    for (let at = 0; at < ring.length; at += 2) {
+      west = Math.min(west, ring[at]);
+      east = Math.max(east, ring[at]);
+      south = Math.min(south, ring[at + 1]);
+      north = Math.max(north, ring[at + 1]);
+    }
+  }
+  return [west, south, east, north];
+}
+
+export function boxOfAll(shapes: Geometry[]): Box {
+  return boxOf(shapes.flatMap(({ rings }) => rings));
+}
+
+/** Closes the ring if its last position is not its first. */
+export function ringOf(positions: unknown): Ring {
+  const list = listOf(positions);
+  const ring = new Float64Array(2 * list.length + 2);
+  for (let index = 0; index < list.length; index++) {
+    const [x, y] = listOf(list[index]);
+    if (!Number.isFinite(x) || !Number.isFinite(y)) throw new Error("has a position that is not two numbers");
+    ring[2 * index] = x as number;
+    ring[2 * index + 1] = y as number;
+  }
+  const last = ring.length - 4;
+  if (last < 0 || (ring[0] === ring[last] && ring[1] === ring[last + 1])) return ring.subarray(0, -2);
+  ring.copyWithin(last + 2, 0, 2);
+  return ring;
+}
+
+/** From a geometry as GeoJSON has it. */
+export function geometryOf(value: unknown): Geometry {
+  if (value === null || value === undefined) return { rings: [] };
+  const { type, coordinates, geometries } = value as Record<string, unknown>;
+  if (type === "Point") return { rings: [ringOf([coordinates])], isPoint: true };
+  if (type === "Polygon") return { rings: listOf(coordinates).map(ringOf) };
+  if (type === "MultiPolygon") return { rings: listOf(coordinates).flatMap((part) => listOf(part).map(ringOf)) };
+  if (type !== "GeometryCollection") throw new Error(`is a ${String(type)}, which has no area`);
+  const parts = listOf(geometries).filter((part) => /Polygon$/.test(String((part as { type?: unknown })?.type)));
+  return { rings: parts.flatMap((part) => geometryOf(part).rings) };
+}
+
+function listOf(value: unknown): unknown[] {
+  if (Array.isArray(value)) return value;
+  throw new Error("has coordinates that are nested wrongly");
+}
