@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import type { Batch } from "../frames/batch.js";
-import { Locator, type PackedShapes, unpackShapes } from "../geo/locator.js";
+import { Locator } from "../geo/locator.js";
+import { type PackedShapes, unpackShapes } from "../geo/packed.js";
 import { MOST_ID_BYTES } from "../limits.js";
 import { POINT } from "../producers/text/characters.js";
 import { type DelimitedFormat, DelimitedScanner } from "../producers/text/delimited.js";

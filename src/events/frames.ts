@@ -1,15 +1,17 @@
 /**
- * The frames of the events topology. Each is a version (1 byte), the lengths of a JSON heading and of a body (4 bytes
- * each, little-endian), and those two. A period belongs to one shard, so the reducer has only to interleave them.
+ * The frames of the events topology. After the head that all frames have come the length of a JSON heading (4 bytes,
+ * little-endian), the heading and a body. A period belongs to one shard, so the reducer has only to interleave them.
  */
-import { BlockwalkError } from "../errors.js";
 import type { Batch } from "../frames/batch.js";
+import { frameLength, HEAD_BYTES, writeHead } from "../frames/frame.js";
+import { viewBytes } from "../frames/packing.js";
 import { compareText, csvField } from "../words.js";
 import { Cells, type Method } from "./cells.js";
 import { labelOf, type Resolution } from "./periods.js";
 
-const VERSION = 1;
-const HEAD_BYTES = 9;
+/** Well clear of the kinds in frames/layouts.ts. */
+const KIND = 100;
+const HEADING_FROM = HEAD_BYTES + 4;
 /** A frame ends once it passes this, which with one more cell is well under a broker's limit. */
 const FULL_BYTES = 200_000;
 /** JSON may take six bytes for a character. */
@@ -43,12 +45,13 @@ class Frames {
 
   add(address: number, heading: PartialHeading | RowsHeading, body: Uint8Array): void {
     const json = Buffer.from(JSON.stringify(heading));
-    const head = Buffer.alloc(HEAD_BYTES, VERSION);
-    head.writeUInt32LE(json.length, 1);
-    head.writeUInt32LE(body.length, 5);
-    this.pieces.push(head, json, body);
+    const head = viewBytes(new Uint8Array(HEADING_FROM));
+    const length = HEADING_FROM + json.length + body.length;
+    writeHead(head.view, 0, KIND, 0, "rows" in heading ? heading.rows : heading.periods.length, length);
+    head.view.setUint32(HEAD_BYTES, json.length, true);
+    this.pieces.push(head.buffer, json, body);
     this.addresses.push(address);
-    this.ends.push((this.ends.at(-1) ?? 0) + HEAD_BYTES + json.length + body.length);
+    this.ends.push((this.ends.at(-1) ?? 0) + length);
   }
 
   finish(): Batch {
@@ -57,16 +60,11 @@ class Frames {
 }
 
 export function* readFrames<Heading>(frames: Uint8Array): Generator<[Heading, Buffer]> {
-  const bytes = Buffer.from(frames.buffer, frames.byteOffset, frames.length);
+  const { buffer: bytes, view } = viewBytes(frames);
   for (let at = 0; at < bytes.length; ) {
-    if (bytes[at] !== VERSION)
-      throw new BlockwalkError(
-        "BAD_FRAME",
-        `a frame of events has version ${bytes[at]}, and this release reads ${VERSION}`,
-      );
-    const body = at + HEAD_BYTES + bytes.readUInt32LE(at + 1);
-    const end = body + bytes.readUInt32LE(at + 5);
-    yield [JSON.parse(bytes.toString("utf8", at + HEAD_BYTES, body)) as Heading, bytes.subarray(body, end)];
+    const end = at + frameLength(view, at);
+    const body = at + HEADING_FROM + bytes.readUInt32LE(at + HEAD_BYTES);
+    yield [JSON.parse(bytes.toString("utf8", at + HEADING_FROM, body)) as Heading, bytes.subarray(body, end)];
     at = end;
   }
 }

@@ -3,7 +3,7 @@ import { resolve } from "node:path";
 import { BlockwalkError } from "../errors.js";
 import { LON_LAT, reproject } from "../geo/crs.js";
 import { readLayer } from "../geo/layer.js";
-import { type PackedShapes, packShapes } from "../geo/locator.js";
+import { type PackedShapes, packShapes } from "../geo/packed.js";
 import { asList } from "../job/schema.js";
 import { MOST_MEASURES } from "../limits.js";
 import type { Member } from "../producers/bytes/file.js";

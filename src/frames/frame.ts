@@ -31,12 +31,23 @@ export function writeFrame(bytes: Bytes, start: number, rows: Rows, offsets: Int
     }
     column += columns;
   }
-  bytes.view.setUint8(start, FRAME_VERSION);
-  bytes.view.setUint8(start + 1, rows.layout.kind);
-  bytes.view.setUint16(start + 2, rows.width, true);
-  bytes.view.setUint32(start + 4, offsets.length, true);
-  bytes.view.setUint32(start + 8, at - start, true);
+  writeHead(bytes.view, start, rows.layout.kind, rows.width, offsets.length, at - start);
   return at;
+}
+
+export function writeHead(
+  view: DataView,
+  start: number,
+  kind: number,
+  width: number,
+  rows: number,
+  length: number,
+): void {
+  view.setUint8(start, FRAME_VERSION);
+  view.setUint8(start + 1, kind);
+  view.setUint16(start + 2, width, true);
+  view.setUint32(start + 4, rows, true);
+  view.setUint32(start + 8, length, true);
 }
 
 /** Replaces the content of `rows` with that of frames laid end to end. */
@@ -56,7 +67,7 @@ export function checkFrames(frames: Uint8Array): void {
   for (let at = 0; at < frames.length; ) at += frameLength(view, at);
 }
 
-function frameLength(view: DataView, start: number): number {
+export function frameLength(view: DataView, start: number): number {
   const version = view.getUint8(start);
   if (version !== FRAME_VERSION) throw badFrame(`its version is ${version}, and this release reads ${FRAME_VERSION}`);
   const length = start + HEAD_BYTES > view.byteLength ? 0 : view.getUint32(start + 8, true);

@@ -1,4 +1,3 @@
-/** The signed area of a ring: positive if it runs counter-clockwise. */
 import type { Ring } from "./shapes.js";
 
 const RADIANS = Math.PI / 180;
@@ -8,16 +7,9 @@ const B2 = 6356752.314245 ** 2;
 const GAUSS = 0.5 / Math.sqrt(3);
 const LONGEST_STEP_DEGREES = 1;
 
-export function planeArea(ring: Ring): number {
-  let sum = 0;
-  for (let at = 2; at < ring.length; at += 2)
-    sum += (ring[at - 2] - ring[at]) * (ring[at - 1] - ring[1] + (ring[at + 1] - ring[1]));
-  return sum / 2;
-}
-
 /**
- * In square metres, for edges that are straight in longitude and latitude, as GeoJSON's are. It integrates along
- * each edge, so the pieces of a shape add up to the whole wherever it is cut.
+ * In square metres, and positive if the ring runs counter-clockwise. Edges are straight in longitude and latitude, as
+ * GeoJSON's are. It integrates along each edge, so the pieces of a shape add up to the whole wherever it is cut.
  */
 export function ellipsoidArea(ring: Ring): number {
   const base = zone(ring[1]);

@@ -1,39 +1,12 @@
 import Flatbush from "flatbush";
 import { type Box, boxOf, type Ring, type Shape } from "./shapes.js";
 
+const GRID = 1024;
+const BLOCK = 2;
+/** What a cell of the grid holds when it has no answer. */
+const [UNKNOWN, NEAR_EDGE] = [-2, -3];
 const EDGES_A_BAND = 4;
 const MOST_BANDS = 512;
-
-/** Shapes in shared memory, which crosses to a thread without a copy. */
-export interface PackedShapes {
-  points: Float64Array;
-  /** JSON: for each shape its id, and then the length of each ring. */
-  outline: Uint8Array;
-}
-
-export function packShapes(shapes: Shape[]): PackedShapes {
-  const rings = shapes.flatMap((shape) => shape.rings);
-  const points = new Float64Array(new SharedArrayBuffer(8 * rings.reduce((sum, { length }) => sum + length, 0)));
-  let at = 0;
-  for (const ring of rings) {
-    points.set(ring, at);
-    at += ring.length;
-  }
-  const json = Buffer.from(JSON.stringify(shapes.map(({ id, rings }) => [id, ...rings.map(({ length }) => length)])));
-  const outline = new Uint8Array(new SharedArrayBuffer(json.length));
-  outline.set(json);
-  return { points, outline };
-}
-
-export function unpackShapes({ points, outline }: PackedShapes): Shape[] {
-  let at = 0;
-  const next = (length: number): Ring => {
-    at += length;
-    return points.subarray(at - length, at);
-  };
-  const listed = JSON.parse(Buffer.from(outline).toString()) as [string, ...number[]][];
-  return listed.map(([id, ...lengths]) => ({ id, rings: lengths.map(next) }));
-}
 
 export function indexOf(boxes: Box[]): Flatbush {
   const index = new Flatbush(boxes.length);
@@ -42,47 +15,71 @@ export function indexOf(boxes: Box[]): Flatbush {
   return index;
 }
 
-/** Finds the first shape that holds a point. A point on an edge is inside. */
+/**
+ * Finds the first shape that holds a point. A point on an edge is inside. A search of the index for each point would
+ * take most of the time, so a grid keeps the answer for each cell that no edge comes near, and the shapes to try for
+ * each block of cells.
+ */
 export class Locator {
   private readonly boxes: Box[];
   private readonly index: Flatbush;
-  private readonly side: number;
-  /** A search of the index for each point would take most of the time, so it is done once for each cell of a grid. */
-  private readonly cells: (Bands[] | undefined)[];
+  private readonly answers = new Int32Array((GRID + 1) ** 2).fill(UNKNOWN);
+  private readonly blocks: (Bands[] | undefined)[] = new Array((GRID / BLOCK + 1) ** 2).fill(undefined);
   private readonly bands: (Bands | undefined)[];
 
   constructor(readonly shapes: Shape[]) {
     this.boxes = shapes.map(({ rings }) => boxOf(rings));
     this.index = indexOf(this.boxes);
-    this.side = Math.min(1024, Math.ceil(8 * Math.sqrt(shapes.length)));
-    this.cells = new Array((this.side + 1) ** 2).fill(undefined);
     this.bands = shapes.map(() => undefined);
+    for (const ring of shapes.flatMap(({ rings }) => rings)) {
+      for (let at = 2; at < ring.length; at += 2) {
+        const west = this.columnOf(Math.min(ring[at - 2], ring[at]));
+        const east = this.columnOf(Math.max(ring[at - 2], ring[at]));
+        const north = this.rowOf(Math.max(ring[at - 1], ring[at + 1]));
+        for (let row = this.rowOf(Math.min(ring[at - 1], ring[at + 1])); row <= north; row++)
+          this.answers.fill(NEAR_EDGE, row * (GRID + 1) + west, row * (GRID + 1) + east + 1);
+      }
+    }
   }
 
   /** Gives the shape's number, or -1. */
   find(x: number, y: number): number {
     const { minX, minY, maxX, maxY } = this.index;
     if (!(x >= minX && x <= maxX && y >= minY && y <= maxY)) return -1;
-    const column = (((x - minX) / (maxX - minX)) * this.side) | 0;
-    const row = (((y - minY) / (maxY - minY)) * this.side) | 0;
-    const cell = row * (this.side + 1) + column;
-    this.cells[cell] ??= this.candidates(column, row);
-    for (const bands of this.cells[cell]) if (bands.holds(x, y)) return bands.shape;
-    return -1;
+    const column = this.columnOf(x);
+    const row = this.rowOf(y);
+    const known = this.answers[row * (GRID + 1) + column];
+    if (known >= -1) return known;
+    const shape =
+      this.candidates((column / BLOCK) | 0, (row / BLOCK) | 0).find((bands) => bands.holds(x, y))?.shape ?? -1;
+    if (known === UNKNOWN) this.answers[row * (GRID + 1) + column] = shape;
+    return shape;
+  }
+
+  private columnOf(x: number): number {
+    return (((x - this.index.minX) / (this.index.maxX - this.index.minX)) * GRID) | 0;
+  }
+
+  private rowOf(y: number): number {
+    return (((y - this.index.minY) / (this.index.maxY - this.index.minY)) * GRID) | 0;
   }
 
   private candidates(column: number, row: number): Bands[] {
+    const block = row * (GRID / BLOCK + 1) + column;
+    const known = this.blocks[block];
+    if (known) return known;
     const { minX, minY, maxX, maxY } = this.index;
-    const x = (at: number): number => minX + ((maxX - minX) * at) / this.side;
-    const y = (at: number): number => minY + ((maxY - minY) * at) / this.side;
-    // A little wider than the cell, against rounding.
+    const x = (at: number): number => minX + ((maxX - minX) * at * BLOCK) / GRID;
+    const y = (at: number): number => minY + ((maxY - minY) * at * BLOCK) / GRID;
+    // A little wider than the block, against rounding.
     const found = this.index.search(x(column - 0.01), y(row - 0.01), x(column + 1.01), y(row + 1.01));
-    return found
+    this.blocks[block] = found
       .sort((left, right) => left - right)
       .map((shape) => {
         this.bands[shape] ??= new Bands(shape, this.shapes[shape].rings, this.boxes[shape]);
         return this.bands[shape];
       });
+    return this.blocks[block];
   }
 }
 

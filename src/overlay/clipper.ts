@@ -1,7 +1,7 @@
 /** The one module that loads the clipper: Clipper2, compiled to WebAssembly. It works in whole numbers. */
 import { createRequire } from "node:module";
 import type { MainModule, Paths64 } from "clipper2-wasm/dist/clipper2z.js";
-import { ellipsoidArea, planeArea } from "../geo/area.js";
+import { ellipsoidArea } from "../geo/area.js";
 import type { Box, Ring } from "../geo/shapes.js";
 
 /** The extent is cut into about this many steps, which for a continent are microns. */
@@ -15,6 +15,7 @@ export type Paths = Paths64;
 
 export class Clipper {
   private readonly scale: number;
+  private readonly scratch: Paths;
   private readonly engine: InstanceType<MainModule["Clipper64"]>;
 
   private constructor(
@@ -23,6 +24,7 @@ export class Clipper {
     private readonly isGeographic: boolean,
   ) {
     this.scale = 2 ** Math.floor(Math.log2(STEPS / (Math.max(box[2] - box[0], box[3] - box[1]) || 1)));
+    this.scratch = new module.Paths64();
     this.engine = new module.Clipper64();
     this.engine.SetPreserveCollinear(true);
   }
@@ -36,7 +38,9 @@ export class Clipper {
   /** The ring on the clipper's grid. */
   snap(ring: Ring): Ring {
     const { box, scale } = this;
-    return ring.map((value, at) => Math.round((value - box[at & 1]) * scale));
+    const snapped = new Float64Array(ring.length);
+    for (let at = 0; at < ring.length; at++) snapped[at] = Math.round((ring[at] - box[at & 1]) * scale);
+    return snapped;
   }
 
   /** Takes rings on the grid. */
@@ -75,9 +79,8 @@ export class Clipper {
   }
 
   /** Without `other`, the same ground with outer rings counter-clockwise, holes clockwise, and no crossings. */
-  clip(subject: Paths, other?: Paths): Paths {
+  clip(subject: Paths, other?: Paths, result: Paths = new this.module.Paths64()): Paths {
     const { engine, module } = this;
-    const result = new module.Paths64();
     engine.Clear();
     engine.AddSubject(subject);
     if (other) engine.AddClip(other);
@@ -86,20 +89,17 @@ export class Clipper {
     return result;
   }
 
-  /** Of rings that the clipper gave: in square metres for longitude and latitude, and else in the map's units. */
-  area(rings: Ring[]): number {
+  /** Of what `clip` gave: in square metres for longitude and latitude, and else in the map's units. */
+  area(paths: Paths): number {
     const { box, scale } = this;
-    const areaOf = (ring: Ring): number =>
-      this.isGeographic
-        ? ellipsoidArea(ring.map((value, at) => value / scale + box[at & 1]))
-        : planeArea(ring) / scale ** 2;
-    return rings.reduce((sum, ring) => sum + areaOf(ring), 0);
+    if (!this.isGeographic) return this.module.AreaPaths64(paths) / scale ** 2;
+    return this.ringsOf(paths).reduce(
+      (sum, ring) => sum + ellipsoidArea(ring.map((value, at) => value / scale + box[at & 1])),
+      0,
+    );
   }
 
   sharedArea(subject: Paths, other: Paths): number {
-    const shared = this.clip(subject, other);
-    const area = this.area(this.ringsOf(shared));
-    shared.delete();
-    return area;
+    return this.area(this.clip(subject, other, this.scratch));
   }
 }

@@ -61,8 +61,8 @@ export async function overlayLayers(
     const large = over(OVERLAP_SLIVERS * sliver);
     const kept = sumOf(large) >= whole * (1 - ROUNDING) ? large : over(sliver);
     slivers += all.size - kept.size;
-    const base = baseOf(kept, all, whole, sliver);
-    if (sumOf(kept) < base) {
+    const base = baseOf(kept, all, whole);
+    if (sumOf(kept) < base * (1 - sliver)) {
       uncovered.push({ id: from, share: 1 - sumOf(kept) / base });
       uncoveredArea += base - sumOf(kept);
     }
@@ -70,11 +70,7 @@ export async function overlayLayers(
     const isPeopled = people !== undefined && (rescale ? sumOf(counts) : people.whole) > 0;
     if (population && !isPeopled) unpeopled.push(from);
     const weights = isPeopled ? counts : kept;
-    const weightBase = rescale
-      ? sumOf(weights)
-      : isPeopled
-        ? baseOf(counts, people.pieces, people.whole, sliver)
-        : base;
+    const weightBase = rescale ? sumOf(weights) : isPeopled ? baseOf(counts, people.pieces, people.whole) : base;
     for (const [to, area] of kept)
       lines.push(`${csvField(from)},${csvField(to)},${(weights.get(to) ?? 0) / weightBase},${area / base}\n`);
   }
@@ -118,10 +114,11 @@ async function cutPieces(
   return cut;
 }
 
-/** What shares are taken of. Where only slivers stand between the pieces and the whole, they add up to exactly 1. */
-function baseOf(kept: Pieces, all: Pieces, whole: number, sliver: number): number {
-  const slack = whole * Math.max(sliver, ROUNDING);
-  return sumOf(all) >= whole - slack && sumOf(kept) <= whole + slack && kept.size > 0 ? sumOf(kept) : whole;
+/** What shares are taken of: the whole without its slivers. If the pieces make that up, they add up to exactly 1. */
+function baseOf(kept: Pieces, all: Pieces, whole: number): number {
+  const sum = sumOf(kept);
+  const base = whole - Math.max(0, Math.min(sumOf(all), whole) - sum);
+  return Math.abs(base - sum) <= ROUNDING * whole && sum > 0 ? sum : base;
 }
 
 function sumOf(pieces: Pieces): number {

@@ -71,12 +71,12 @@ export function placePeople(people: Layer, layers: Layer[], [sources, targets]: 
   const blocks = people.shapes.filter(({ id, isPoint }) => !isPoint && Number(id) > 0);
   for (const block of blocks.length > 0 ? new Sheet({ ...people, shapes: blocks }, clipper).parts : []) {
     population.total += Number(block.id);
-    const density = block.area > 0 ? Number(block.id) / block.area : 0;
+    const peopleIn = (area: number): number => (area > 0 ? (Number(block.id) * area) / block.area : 0);
     for (const source of sources.near(block.box).map((number) => sources.parts[number])) {
       const shared = clipper.clip(block.paths, source.paths);
-      population.add(source.id, undefined, density * clipper.area(clipper.ringsOf(shared)));
+      population.add(source.id, undefined, peopleIn(clipper.area(shared)));
       for (const target of shared.size() > 0 ? targets.near(block.box).map((number) => targets.parts[number]) : [])
-        population.add(source.id, target.id, density * clipper.sharedArea(shared, target.paths));
+        population.add(source.id, target.id, peopleIn(clipper.sharedArea(shared, target.paths)));
       shared.delete();
     }
   }

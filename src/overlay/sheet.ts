@@ -34,7 +34,7 @@ export class Sheet {
       const paths = clipper.clip(given);
       given.delete();
       const rings = clipper.ringsOf(paths);
-      const area = clipper.area(rings);
+      const area = clipper.area(paths);
       if (area <= 0 || hasNewPoints(rings, snapped)) this.invalid.push(id);
       this.parts.push({ id, paths, box: boxOf(snapped), area });
       this.rings.push(rings);
@@ -70,8 +70,8 @@ export class Sheet {
    * runs back along, so only shapes with such an edge need to be tried.
    */
   private overlaps(sliver: number): { ids: string[]; share: number }[] {
-    const edges = new EdgeSet(this.rings.flat());
-    const isSuspect = this.rings.map((rings) => !rings.every((ring) => edges.isMatched(ring)));
+    const edges = new EdgeSet(this.rings);
+    const isSuspect = this.rings.map((_, shape) => !edges.isMatched(shape));
     return this.parts.flatMap((part, number) =>
       (isSuspect[number] ? this.near(part.box) : [])
         .filter((other) => other > number || (other < number && !isSuspect[other]))

@@ -1,29 +1,12 @@
-import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
-import { chromium } from "playwright-core";
-import { expect, onTestFinished, test } from "vitest";
-import { lacks } from "../support/broker.js";
+import { expect } from "vitest";
+import { openPage, testInBrowser } from "../support/browser.js";
 import { peopleFolder, unzip } from "../support/microdata.js";
 import { startServer } from "../support/server.js";
 
 const TOKEN = "a-token-of-enough-length";
 
-async function openPage(url) {
-  const browser = await chromium.launch({
-    executablePath: spawnSync("which", ["chromium"], { encoding: "utf8" }).stdout.trim(),
-    // No name resolves, so the page is as good as offline.
-    args: ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"],
-  });
-  onTestFinished(() => browser.close());
-  const page = await browser.newPage();
-  const troubles = [];
-  page.on("pageerror", (error) => troubles.push(error.message));
-  page.on("request", (request) => request.url().includes(url) || troubles.push(request.url()));
-  await page.goto(url);
-  return { page, troubles };
-}
-
-test.skipIf(lacks("web page", "chromium"))("the page does its whole job by keyboard", async () => {
+testInBrowser("the page does its whole job by keyboard", async () => {
   const { url } = await startServer(await peopleFolder(), [], { BLOCKWALK_TOKEN: TOKEN });
   const { page, troubles } = await openPage(url);
   const { keyboard } = page;

@@ -15,6 +15,11 @@ const START_BYTES = 256;
 export async function tablesIn({ path, companions }: FoundFile, wanted: Wanted, encoding?: string): Promise<Member[]> {
   const members = await listMembers(path);
   const magic = await readStart(path, 4);
+  const refuseTime = (): void => {
+    if (wanted.events?.time !== undefined)
+      throw new Error('the source has a "time", which is only for the CSV output of events');
+  };
+  if (magic === "PAR1" || isWorkbook(members)) refuseTime();
   if (magic === "PAR1") return [await parquetMember(path, members[0].size, wanted)];
   if (magic === "\xd0\xcf\x11\xe0") throw new Error("it is an old or encrypted Excel file. Save it as .xlsx or CSV.");
   if (isWorkbook(members)) return (await sheetMembers(members)).map((sheet) => ({ ...sheet, isRagged: true }));
@@ -24,11 +29,13 @@ export async function tablesIn({ path, companions }: FoundFile, wanted: Wanted, 
     );
   }
 
+  let isEvents = false;
   const tables: Member[] = [];
   const parts: (PlPart & { member: Member })[] = [];
   for (const member of members) {
     const start = await startOf(member, encoding);
     const part = plPartOf(start);
+    isEvents ||= isEventsTable(start);
     if (part) parts.push({ ...part, member });
     else if (wanted.events && isEventsTable(start)) tables.push(eventsMember(member, wanted.events.time));
     else if (!isCodebook(member))
@@ -43,6 +50,7 @@ export async function tablesIn({ path, companions }: FoundFile, wanted: Wanted, 
     );
     tables.push(plMember([member, ...segments], is2020, wanted));
   }
+  if (!isEvents) refuseTime();
   if (tables.length === 0 && parts.length > 0)
     throw new Error("it is a P.L. 94-171 segment without its geographic header");
   return tables;
