@@ -1,8 +1,8 @@
 import Flatbush from "flatbush";
 import { type Box, boxOf, type Ring, type Shape } from "./shapes.js";
 
-const GRID = 1024;
-const BLOCK = 2;
+const GRID = 512;
+const BLOCK = 4;
 /** What a cell of the grid holds when it has no answer. */
 const [UNKNOWN, NEAR_EDGE] = [-2, -3];
 const EDGES_A_BAND = 4;

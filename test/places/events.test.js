@@ -4,7 +4,7 @@ import { describe, expect, test } from "vitest";
 import { events, run } from "../../dist/index.js";
 import { range, seeded } from "../support/random.js";
 import { box, COUNT, layer, manyTrips, PLACED, runEvents } from "../support/shapes.js";
-import { blockwalk, dataRows, failureOf, simpleJob, workspace } from "../support/workspace.js";
+import { blockwalk, dataRows, failureOf, ROOT, simpleJob, workspace } from "../support/workspace.js";
 
 const periodOf = async (text, spec) =>
   (await runEvents(`t,x\n"${text}",1\n`, { time: "t", resolution: "hour", ...spec })).rows[0].split(",")[0];
@@ -162,6 +162,14 @@ describe("places", () => {
     const { message } = await failureOf(runEvents("lon,lat\n1,1\n", PLACED, { "regions.json": file }));
     expect(message).toMatch(new RegExp(`^regions.json.*${words}`));
   });
+});
+
+test("the example in the docs runs", async () => {
+  const out = join(workspace(), "trips.csv");
+  await blockwalk(["events", "examples/trips/trips.json", "--out", out], ROOT);
+  expect(readFileSync(out, "utf8")).toBe(
+    "time,region,trips,fare\n2015-01-15,Alder Falls,2,11.75\n2015-01-15,Birchwood,1,7.25\n2015-01-16,,1,31.5\n2015-01-16,Birchwood,1,22\n",
+  );
 });
 
 describe("rows", () => {
