@@ -24,7 +24,7 @@ const schema = z.strictObject({
   decimal: z.enum([".", ","]).optional(),
   time: z.union([text, z.array(text).length(2)], "must be a column, or a date's and a time's").optional(),
   resolution: z.enum(RESOLUTIONS).optional(),
-  format: text.refine(formatOf, 'must be like "DD/MM/YYYY", or "epoch" or "epoch_ms"').optional(),
+  format: text.refine(formatOf, 'must be like "DD/MM/YYYY", or "epoch", "epoch_ms" or "excel"').optional(),
   zone,
   writtenIn: zone,
   latitude: text.optional(),

@@ -3,7 +3,7 @@ import { ZERO } from "../producers/text/characters.js";
 import { DAY, HOUR, RESOLUTIONS, type Resolution } from "./periods.js";
 import { Zone } from "./zone.js";
 
-export type TimeFormat = "mdy" | "dmy" | "ymd" | "epoch" | "epoch_ms";
+export type TimeFormat = "mdy" | "dmy" | "ymd" | "epoch" | "epoch_ms" | "excel";
 
 export interface TimeSettings {
   resolution: Resolution;
@@ -19,13 +19,15 @@ const MONTHS = "january february march april may june july august september octo
 const CLOCK =
   /^(?:(?:T|,?\s+|:)(\d\d?)(?::?(\d\d)(?::?(\d\d)(?:[.,]\d+)?)?)?\s*(?:([ap])\.?m\.?)?\s*(z|utc|gmt)?(?:([-+])(\d\d?)(?::?(\d\d))?)?)$/i;
 const DATE = /^(\d{1,4}|[a-z]{3,9})([-/. ]) ?(\d\d?|[a-z]{3,9})(?:[-/.]|,? )(\d{4}|\d\d?)(?!\d)/i;
-const FORMAT_ADVICE = 'Give the "format": "MM/DD/YYYY", "DD/MM/YYYY", "YYYY-MM-DD", "epoch" or "epoch_ms".';
+const FORMAT_ADVICE = 'Give the "format": "MM/DD/YYYY", "DD/MM/YYYY", "YYYY-MM-DD", "epoch", "epoch_ms" or "excel".';
+/** The number that a spreadsheet gives to 1 January 1970. */
+const EXCEL_EPOCH = 25_569;
 const [DASH, COLON, SPACE, T] = [..."-: T"].map((mark) => mark.charCodeAt(0));
 
 /** Takes a name, or a pattern such as "DD/MM/YYYY" or "%d.%m.%Y %H:%M", of which only the order of the date counts. */
 export function formatOf(text: string): TimeFormat | undefined {
   const lower = text.toLowerCase();
-  if (lower === "epoch" || lower === "epoch_ms") return lower;
+  if (lower === "epoch" || lower === "epoch_ms" || lower === "excel") return lower;
   const named = { iso: "ymd", us: "mdy", dayfirst: "dmy", monthfirst: "mdy" }[lower.replace(/[-_ ]/, "")];
   const order = named ?? (/^[^a-z]*[dmy]/.test(lower) ? [...new Set(lower.match(/[dmy]/g))].join("") : "");
   return (["mdy", "dmy", "ymd"] as const).find((format) => format === order);
@@ -70,6 +72,8 @@ export class TimeReader {
   /** Gives the time on the clock of the output's zone. */
   read(text: string): number {
     const { format } = this.settings;
+    if (format === "excel" && /^\d{3,5}(\.\d+)?$/.test(text))
+      return this.fromClock(1000 * Math.round(((Number(text) - EXCEL_EPOCH) * DAY) / 1000));
     const isEpoch = format === "epoch" || format === "epoch_ms";
     if (/^-?\d+(\.\d*)?$/.test(text) && (isEpoch || (!format && /^(\d{9}|1[0-8]\d{8}|1\d{12})(\.|$)/.test(text)))) {
       const instant = Number(text) * (format === "epoch_ms" || (!format && Number(text) >= 1e12) ? 1 : 1000);

@@ -1,3 +1,4 @@
+import { createRequire } from "node:module";
 import proj4 from "proj4";
 import { BlockwalkError } from "../errors.js";
 import { quote } from "../words.js";
@@ -20,29 +21,48 @@ export const LON_LAT: Crs = { title: "longitude and latitude", isGeographic: tru
 /** A projection whose areas vary by more than this across a layer is not measured as it stands. */
 const MOST_DISTORTION = 1.001;
 
-export function crsOf(stated: string | undefined, [west, south, east, north]: Box, mustBeKnown: boolean): Crs {
-  const fitsDegrees = west >= -360 && east <= 360 && south >= -90.001 && north <= 90.001;
-  if (stated === undefined) return fitsDegrees ? LON_LAT : { title: "an unnamed projection", isGeographic: false };
+export function fitsDegrees([west, south, east, north]: Box): boolean {
+  return west >= -360 && east <= 360 && south >= -90.001 && north <= 90.001;
+}
+
+export function crsOf(stated: string | undefined, box: Box, mustBeKnown: boolean): Crs {
+  if (stated === undefined) return fitsDegrees(box) ? LON_LAT : { title: "an unnamed projection", isGeographic: false };
   const name = stated.replace(/^urn:ogc:def:crs:(\w+):[\d.]*:/i, "$1:").replace(/^epsg:/i, "EPSG:");
   const title = /^\w+\["([^"]+)"/.exec(name)?.[1] ?? name;
-  const kind = /CRS84$|^EPSG:(4326|4269|4258|4283)$/.test(name) ? "longlat" : projectionOf(name);
-  if (kind === undefined && mustBeKnown)
+  const definition = /CRS84$|^EPSG:4326$/.test(name) ? "WGS84" : (listed(name) ?? name);
+  const projection = parse(definition);
+  if (!projection && mustBeKnown)
     throw new BlockwalkError(
       "BAD_OPTION",
       `${quote(stated)} is no known coordinate system. Give it as a PROJ string or as WKT.`,
     );
-  if (kind !== "longlat") return { title, isGeographic: false, stated: name, definition: kind && name };
-  if (fitsDegrees) return LON_LAT;
-  throw new BlockwalkError(
-    "BAD_SHAPE",
-    `it is said to be in ${LON_LAT.title}, but its y runs from ${south} to ${north}`,
-  );
+  if (!projection?.names.includes("longlat"))
+    return { title, isGeographic: false, stated: name, definition: projection && definition };
+  if (!fitsDegrees(box))
+    throw new BlockwalkError(
+      "BAD_SHAPE",
+      `it is said to be in ${LON_LAT.title}, but its y runs from ${box[1]} to ${box[3]}`,
+    );
+  const isShifted = projection.from_greenwich || projection.datum?.datum_params?.some(Boolean);
+  return isShifted ? { title, isGeographic: true, stated: name, definition } : LON_LAT;
 }
 
-function projectionOf(definition: string): string | undefined {
+/** The list of EPSG codes is large, so it is loaded only for a layer that has one. */
+function listed(name: string): string | undefined {
+  if (!/^EPSG:\d+$/.test(name)) return undefined;
+  return (createRequire(import.meta.url)("proj4-list") as Record<string, [string, string] | undefined>)[name]?.[1];
+}
+
+/** What is read of proj4's projection, whose own types leave the datum's shift out. */
+interface Projection {
+  names: string[];
+  from_greenwich?: number;
+  datum?: { datum_params?: number[] };
+}
+
+function parse(definition: string): Projection | undefined {
   try {
-    const { names } = new proj4.Proj(definition);
-    return names.includes("longlat") ? "longlat" : names[0];
+    return new proj4.Proj(definition) as Projection;
   } catch {
     return undefined;
   }

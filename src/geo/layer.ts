@@ -4,7 +4,7 @@ import { MOST_ID_BYTES } from "../limits.js";
 import { openText } from "../producers/bytes/decode.js";
 import { listMembers, type Member } from "../producers/bytes/file.js";
 import { counted, quote, quoteList, suggest } from "../words.js";
-import { type Crs, crsOf } from "./crs.js";
+import { type Crs, crsOf, fitsDegrees } from "./crs.js";
 import { readGeoJson } from "./geojson.js";
 import { readRingText } from "./ring-text.js";
 import { readShapefile } from "./shapefile.js";
@@ -48,11 +48,15 @@ export async function readLayer(source: LayerSource): Promise<Layer> {
     const member = pickMember(members);
     const stated = await readMember(member, path, members, take);
     if (shapes.length === 0) throw new Error("it has none");
-    const warnings =
-      empty.length > 0
-        ? [`${file}: left out ${counted(empty.length, "feature")} without a shape: ${quoteList(empty)}`]
-        : [];
-    return { file, shapes, crs: crsOf(source.crs ?? stated, boxOfAll(shapes), source.crs !== undefined), warnings };
+    const box = boxOfAll(shapes);
+    const crs = crsOf(source.crs ?? stated, box, source.crs !== undefined);
+    const warnings = [
+      empty.length > 0 && `left out ${counted(empty.length, "feature")} without a shape: ${quoteList(empty)}`,
+      !crs.definition &&
+        fitsDegrees(box) &&
+        `${crs.title} is unknown and taken for a projection, though the coordinates could be degrees`,
+    ];
+    return { file, shapes, crs, warnings: warnings.flatMap((warning) => (warning ? `${file}: ${warning}` : [])) };
   } catch (error) {
     const { code, reason, line } = explain(error, "UNREADABLE_FILE", "cannot read its shapes", file);
     throw new BlockwalkError(code, reason, { file, line, cause: error });

@@ -46,8 +46,9 @@ export async function startServer(settings: ServerSettings): Promise<Server> {
     `the token must have ${SHORTEST_TOKEN} characters or more`,
   );
   const data = resolve(settings.data);
+  let files: string[];
   try {
-    listDatasets(data);
+    files = [...listDatasets(data).values()];
   } catch (error) {
     throw explain(error, "UNREADABLE_FILE", "cannot serve this folder", settings.data);
   }
@@ -61,7 +62,7 @@ export async function startServer(settings: ServerSettings): Promise<Server> {
   try {
     const scratch = makeSweptScratch(resolve(settings.tempDir), "blockwalk-server");
     undo.push(() => removeScratch(scratch));
-    const database = await Database.open({ folders: [data], scratch, memoryMegabytes: settings.memory });
+    const database = await Database.open({ files, folders: [data], scratch, memoryMegabytes: settings.memory });
     undo.push(() => database.close());
     const library = new Library(data, database);
     let url = "";

@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { readdirSync } from "node:fs";
+import { readdirSync, symlinkSync } from "node:fs";
 import { get } from "node:http";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
@@ -74,6 +74,14 @@ describe("tables over HTTP", () => {
       expect((await call(`/api/datasets/${name}/tabulate`, BY_SEX)).json.rows).toEqual([[1, weight]]);
     }
     expect((await call("/api/tabulate", { ...BY_SEX, datasets: ["people", "more"] })).json.rows).toEqual([[1, 8.5]]);
+  });
+
+  test("can be of a link to a file elsewhere", async () => {
+    const folder = await peopleFolder();
+    await importMicrodata(fileOf("PERWT,SEX\n3,1\n"), { out: join(folder, "far.parquet") });
+    symlinkSync(join(folder, "far.parquet"), join(folder, "data/near.parquet"));
+    const { call } = await startServer(folder);
+    expect((await call("/api/datasets/near/tabulate", BY_SEX)).json.rows).toEqual([[1, 3]]);
   });
 
   test("refuse a wrong request with a 4xx that says why, and no path of the server's", async () => {

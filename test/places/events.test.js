@@ -31,6 +31,7 @@ describe("times", () => {
     ["1421348739", {}, "2015-01-15T19:00"],
     ["1421348739000", york, "2015-01-15T14:00"],
     ["-1", { format: "epoch" }, "1969-12-31T23:00"],
+    ["42019.791666666664", { format: "excel" }, "2015-01-15T19:00"],
     ["20160229", { resolution: "day" }, "2016-02-29"],
     ["2016-01-03", { resolution: "week" }, "2015-W53"],
     ["2014-12-29", { resolution: "week" }, "2015-W01"],
@@ -135,6 +136,15 @@ describe("places", () => {
     expect(rows).toEqual(
       [...new Set(found)].sort().map((id) => `,${id},${found.filter((other) => other === id).length}`),
     );
+  });
+
+  test.each([
+    // PROJ's figures for the point.
+    ["EPSG:2263", [987020.7, 212522.0], 1, "-73.99,40.75"],
+    ["urn:ogc:def:crs:EPSG::4277", [-0.09839, 51.49949], 1e-4, "-0.1,51.5"],
+  ])("honour the coordinate system %s", async (crs, [x, y], reach, point) => {
+    const file = layer([["here", box(x - reach, y - reach, x + reach, y + reach)]], crs);
+    expect((await runEvents(`lon,lat\n${point}\n`, PLACED, { "regions.json": file })).rows).toEqual([",here,1"]);
   });
 
   test("that are swapped draw a warning", async () => {
