@@ -103,6 +103,6 @@ async function openRecords({
   if (codebook && !member.isConverted && !codebook.variables.some(({ name }) => words.has(name.toLowerCase())))
     return { source: fixedRecords(member, codebook), isFixed: true };
   if (!codebook && /^[A-Z]?[\d -]{8,}\r?$/.test(start))
-    throw new Error("it looks fixed-width. Give its codebook with --ddi.");
+    throw new Error("it looks fixed-width. Import it with its codebook, which --ddi names.");
   return { source: await tableRecords(member, file, encoding), isFixed: false };
 }
