@@ -6,7 +6,7 @@ import type { Job } from "./job/schema.js";
 import {
   BROKER_OPTIONS,
   type BrokerOptions,
-  LOG_LEVELS,
+  checkLogLevel,
   type ProduceOptions,
   type ReducerOptions,
   SERVICE_OPTIONS,
@@ -116,7 +116,7 @@ async function serve(
   const { metricsPort, metricsHost = "127.0.0.1", logLevel = "info", signal } = options;
   const cluster = settleCluster(options);
   insist(isWhole(metricsPort ?? 0, 0, 65_535), "the metrics port must be a port number");
-  insist(LOG_LEVELS.includes(logLevel), `the log level must be one of ${LOG_LEVELS.join(", ")}`);
+  checkLogLevel(logLevel);
   const [{ Observer }, { serveObserver }] = await Promise.all([
     import("./observe/observer.js"),
     import("./observe/server.js"),

@@ -6,7 +6,7 @@ import { readSecurity } from "./runtime/kafka/security.js";
 import type { Cluster } from "./runtime/kafka/session.js";
 import type { WorkerSettings } from "./runtime/kafka/worker.js";
 
-export const LOG_LEVELS: LogLevel[] = ["debug", "info", "warn", "error", "silent"];
+const LOG_LEVELS: LogLevel[] = ["debug", "info", "warn", "error", "silent"];
 
 export interface BrokerOptions {
   /** `HOST:PORT`, as a list or separated by commas. TLS and SASL come from the environment. */
@@ -107,4 +107,8 @@ export function settleWorker({
     sessionMilliseconds: Math.round(sessionTimeout * 1000),
     abandonMilliseconds: abandonAfter * 1000,
   };
+}
+
+export function checkLogLevel(logLevel: LogLevel): void {
+  insist(LOG_LEVELS.includes(logLevel), `the log level must be one of ${LOG_LEVELS.join(", ")}`);
 }

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { insist, insistOnFile, insistOnFolder, insistOnKnown, isWhole } from "./insist.js";
 import { asList } from "./job/schema.js";
 import { loadDocument } from "./json/document.js";
-import { LOG_LEVELS } from "./kafka-options.js";
+import { checkLogLevel } from "./kafka-options.js";
 import type { FileSettings, ImportResult } from "./microdata/files.js";
 import { EXTRACT, type ExtractRequest, TABULATION, type TabulationRequest } from "./microdata/query/request.js";
 import type { Table } from "./microdata/table.js";
@@ -159,7 +159,7 @@ export async function serve(options: ServeOptions): Promise<Server> {
     publicUrl === undefined || (/^https?:\/\//.test(publicUrl) && URL.canParse(publicUrl)),
     "the public URL must start with http:// or https://",
   );
-  insist(LOG_LEVELS.includes(logLevel), `the log level must be one of ${LOG_LEVELS.join(", ")}`);
+  checkLogLevel(logLevel);
   const { startServer } = await import("./server/server.js");
   return startServer({
     data,

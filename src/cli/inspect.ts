@@ -7,6 +7,7 @@ import type { CheckOptions, ExplainOptions, InitOptions } from "../inspect-opera
 import { amount, counted, csvField } from "../words.js";
 import { addCommand, machineFlags, numberFlag } from "./flags.js";
 import { withProgress } from "./progress-bar.js";
+import { printWarnings } from "./summary.js";
 
 type Quiet = { quiet?: boolean };
 
@@ -95,7 +96,7 @@ async function check(job: string, { quiet, ...flags }: CheckOptions & Quiet): Pr
 }
 
 function report({ errors, warnings }: CheckResult): void {
-  for (const warning of warnings) console.error(`warning: ${warning}`);
+  printWarnings(warnings);
   for (const { message } of errors) console.error(`error: ${message}`);
   if (errors.length > 0) process.exitCode = 1;
 }

@@ -3,6 +3,7 @@ import type { CorrelateOptions, EventsOptions, OverlayOptions } from "../place-o
 import { amount, counted } from "../words.js";
 import { addCommand, kafkaRunFlags, machineFlags, numberFlag } from "./flags.js";
 import { withProgress } from "./progress-bar.js";
+import { printWarnings } from "./summary.js";
 
 const load = (): Promise<typeof import("../place-operations.js")> => import("../place-operations.js");
 
@@ -17,7 +18,7 @@ export function addPlaceCommands(program: Command): void {
     .action(async (spec: string, { quiet, json, ...flags }: EventsOptions & { quiet?: boolean; json?: boolean }) => {
       const result = await withProgress(quiet, async (live) => (await load()).events(spec, { ...flags, ...live }));
       const { rows, counted: used, noPlace, inNoRegion } = result.ledger;
-      warn(result.warnings);
+      printWarnings(result.warnings);
       if (json) console.log(JSON.stringify(result, undefined, 2));
       if (quiet) return;
       console.error(
@@ -40,7 +41,7 @@ export function addPlaceCommands(program: Command): void {
       const { pairs, warnings } = await withProgress(true, async ({ signal }) =>
         (await load()).correlate(files, { ...flags, signal }),
       );
-      warn(warnings);
+      printWarnings(warnings);
       process.stdout.write((await import("../correlate/correlate.js")).correlationsAsCsv(pairs));
     });
 
@@ -65,15 +66,11 @@ export function addPlaceCommands(program: Command): void {
       const { rows, slivers, warnings } = await withProgress(true, async ({ signal }) =>
         (await load()).overlay(source, target, { ...flags, signal }),
       );
-      warn(warnings);
+      printWarnings(warnings);
       console.error(`Wrote ${flags.out} (${counted(rows, "row")}; ${counted(slivers, "sliver")} dropped)`);
     });
 }
 
 function outFlag(): Option {
   return new Option("-o, --out <file>", "the CSV file to write").makeOptionMandatory();
-}
-
-function warn(warnings: string[]): void {
-  for (const warning of warnings) console.error(`warning: ${warning}`);
 }

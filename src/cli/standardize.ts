@@ -2,7 +2,7 @@ import { type Command, Option } from "commander";
 import type { InterpolateOptions } from "../operations.js";
 import { formatFlag, kafkaRunFlags, listFlag, machineFlags, tableFlags } from "./flags.js";
 import { withProgress } from "./progress-bar.js";
-import { summarize } from "./summary.js";
+import { printWarnings, summarize } from "./summary.js";
 
 type Operation = "run" | "harmonize" | "rollup" | "interpolate";
 type Flags = InterpolateOptions & { quiet?: boolean };
@@ -42,6 +42,6 @@ async function perform(operation: Operation, job: string, { quiet, ...options }:
   const result = await withProgress(quiet, async (live) =>
     (await import("../operations.js"))[operation](job, { ...options, ...live }),
   );
-  for (const warning of result.report.warnings) console.error(`warning: ${warning}`);
+  printWarnings(result.report.warnings);
   if (!quiet) console.error(summarize(result, options.out));
 }

@@ -26,3 +26,7 @@ function describeRelease({ year, levels }: ReleaseReport): string[] {
   });
   return parts.length === 0 ? [] : [`${parts[0].whole}; ${parts.map(({ part }) => part).join("; ")}`];
 }
+
+export function printWarnings(warnings: string[]): void {
+  for (const warning of warnings) console.error(`warning: ${warning}`);
+}

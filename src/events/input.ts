@@ -1,4 +1,5 @@
 /** Opens the files of a spec, and works out how each is to be read. */
+
 import { resolve } from "node:path";
 import { BlockwalkError } from "../errors.js";
 import { LON_LAT, reproject } from "../geo/crs.js";
@@ -8,11 +9,11 @@ import { asList } from "../job/schema.js";
 import { MOST_MEASURES } from "../limits.js";
 import type { Member } from "../producers/bytes/file.js";
 import { findFiles } from "../producers/files.js";
-import { DELIMITERS, MOST_TITLE_ROWS } from "../producers/format.js";
+import { MOST_TITLE_ROWS, usualNotation } from "../producers/format.js";
+import { splitEachWay } from "../producers/header-row.js";
 import { readHead } from "../producers/table.js";
 import { columnOf, inFile, onlyTable } from "../producers/table-records.js";
-import { SEMICOLON } from "../producers/text/characters.js";
-import { type SplitRow, splitRows } from "../producers/text/field.js";
+import type { SplitRow } from "../producers/text/field.js";
 import { notationShown } from "../producers/text/notation.js";
 import { firstRepeat } from "../words.js";
 import type { Method } from "./cells.js";
@@ -113,7 +114,8 @@ async function readRegions(
 /** Each column's name, from the first line, with its default from the second. */
 function readDefaults(file: string, folder: string, encoding?: string): Promise<Map<string, string>> {
   return inFile(file, async () => {
-    const [{ rows }] = splitEachWay((await readHead(await onlyTable(resolve(folder, file), encoding), encoding)).bytes);
+    const { bytes } = await readHead(await onlyTable(resolve(folder, file), encoding), encoding);
+    const [{ rows }] = splitEachWay(bytes, SAMPLE_ROWS);
     const [names = [], values = names.map(() => "")] = rows.map(({ fields }) => fields);
     if (rows.length === 0 || rows.length > 2 || values.length !== names.length || firstRepeat(names) !== undefined)
       throw new BlockwalkError(
@@ -124,18 +126,9 @@ function readDefaults(file: string, folder: string, encoding?: string): Promise<
   });
 }
 
-/** The first rows under each delimiter, with the one that gives the widest first row first. */
-function splitEachWay(head: Buffer): Pick<Start, "delimiter" | "rows">[] {
-  const splits = DELIMITERS.map((mark) => ({
-    delimiter: mark.charCodeAt(0),
-    rows: splitRows(head, mark.charCodeAt(0), SAMPLE_ROWS),
-  }));
-  return splits.sort((left, right) => (right.rows[0]?.fields.length ?? 0) - (left.rows[0]?.fields.length ?? 0));
-}
-
 async function findStart(member: Member, spec: EventSpec, given: string[] | undefined): Promise<Start> {
   const { bytes, isRagged } = await readHead(member, spec.encoding);
-  const splits = splitEachWay(bytes);
+  const splits = splitEachWay(bytes, SAMPLE_ROWS);
   const used = [
     spec.time ?? [],
     spec.latitude,
@@ -207,7 +200,7 @@ function recipeOf(
   const samples = rows.flatMap(({ fields }) =>
     fields.length === names.length ? numberFields.map((field) => fields[field]) : [],
   );
-  const notation = spec.decimal ?? notationShown(samples) ?? (delimiter === SEMICOLON ? "?" : ".");
+  const notation = spec.decimal ?? notationShown(samples) ?? usualNotation(delimiter);
   return {
     ...uses,
     format: {

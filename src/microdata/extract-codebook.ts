@@ -1,4 +1,5 @@
 /** An extract's two codebooks: one to read, and one in DDI for programs, `blockwalk import` among them. */
+import { escapeHtml } from "../sinks/html.js";
 import type { Dataset, Variable } from "./dataset.js";
 import type { ExtractRequest } from "./query/request.js";
 
@@ -63,5 +64,5 @@ ${variables.join("\n")}
 }
 
 function xml(text: string): string {
-  return text.replace(/[&<>"]/g, (mark) => `&#${mark.charCodeAt(0)};`).replace(/\p{Cc}/gu, " ");
+  return escapeHtml(text).replace(/\p{Cc}/gu, " ");
 }

@@ -11,7 +11,7 @@ import { LINE_FEED, SEMICOLON } from "./text/characters.js";
 import { type DelimitedFormat, DelimitedScanner } from "./text/delimited.js";
 import { type SplitRow, splitRows } from "./text/field.js";
 import { type FixedFormat, FixedScanner } from "./text/fixed.js";
-import { notationShown, suggestsPointsForThousands } from "./text/notation.js";
+import { type Notation, notationShown, suggestsPointsForThousands } from "./text/notation.js";
 import type { Scanner } from "./text/scanner.js";
 
 export type Format = DelimitedFormat | FixedFormat;
@@ -60,7 +60,7 @@ export function sniffFormat(input: Input, head: Head): Reading {
     .flatMap(({ fields }) => binding.numberFields.map((field) => fields[field] ?? ""))
     .filter((text) => !/^\d{0,3}$/.test(text));
   const shown = input.decimal ?? notationShown(numbers);
-  const notation = shown ?? (delimiter === SEMICOLON ? "?" : ".");
+  const notation = shown ?? usualNotation(delimiter);
   const isDoubtful = input.role === "source" && !shown && notation === "." && suggestsPointsForThousands(numbers);
   const doubt = `${numbers[0]} is read as a number with decimals. If its point marks thousands, say "decimal": ","; if not, "decimal": ".".`;
   const { numberFields, textFields } = binding;
@@ -83,6 +83,11 @@ export function sniffFormat(input: Input, head: Head): Reading {
     labels: hasLabelRow ? labelsOf(names, rows[1].fields) : new Map(),
     warnings: isDoubtful ? [doubt] : [],
   };
+}
+
+/** For numbers that do not show their notation. Semicolons come from places with decimal commas, so they leave it open. */
+export function usualNotation(delimiter: number): Notation {
+  return delimiter === SEMICOLON ? "?" : ".";
 }
 
 export function labelsOf(names: string[], labels: string[]): Labels {

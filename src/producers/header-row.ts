@@ -5,6 +5,13 @@ import { type SplitRow, splitRows } from "./text/field.js";
 
 const SAMPLE_ROWS = 200;
 
+/** The first rows under each delimiter, with the one that gives the widest first row first. */
+export function splitEachWay(bytes: Buffer, most: number): { delimiter: number; rows: SplitRow[] }[] {
+  return DELIMITERS.map((mark) => mark.charCodeAt(0))
+    .map((delimiter) => ({ delimiter, rows: splitRows(bytes, delimiter, most) }))
+    .sort((left, right) => (right.rows[0]?.fields.length ?? 0) - (left.rows[0]?.fields.length ?? 0));
+}
+
 /** The delimiter that gives the widest table, and the sampled rows from its header on. */
 export function guessTable({ bytes, isRagged }: Head): { delimiter: number; rows: SplitRow[] } | undefined {
   return DELIMITERS.map((mark) => mark.charCodeAt(0))

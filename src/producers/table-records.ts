@@ -3,13 +3,12 @@ import { BlockwalkError, explain } from "../errors.js";
 import { MOST_COLUMNS } from "../limits.js";
 import { firstRepeat, quote, quoteList, suggest } from "../words.js";
 import type { Member } from "./bytes/file.js";
-import { DELIMITERS, looksLikeLabels } from "./format.js";
+import { looksLikeLabels } from "./format.js";
 import { tablesIn } from "./formats/members.js";
-import { guessTable } from "./header-row.js";
+import { guessTable, splitEachWay } from "./header-row.js";
 import { readChunks, readHead } from "./table.js";
 import { CHUNK_BUFFER_BYTES } from "./text/chunks.js";
 import { type DelimitedFormat, DelimitedScanner } from "./text/delimited.js";
-import { type SplitRow, splitRows } from "./text/field.js";
 
 /** The cells last until the visitor returns. */
 export type Visit = (cells: string[], line: number) => void;
@@ -25,12 +24,7 @@ export interface RecordSource {
 export async function tableRecords(member: Member, file: string, encoding?: string): Promise<RecordSource> {
   const head = await readHead(member, encoding);
   // The guess needs rows of one width. Without it the first row is the header, and the scanner names the odd one.
-  const firstRows = DELIMITERS.map((mark) => ({
-    delimiter: mark.charCodeAt(0),
-    rows: splitRows(head.bytes, mark.charCodeAt(0), 3),
-  }));
-  const width = ({ rows }: { rows: SplitRow[] }): number => rows[0]?.fields.length ?? 0;
-  const widest = firstRows.reduce((best, next) => (width(next) > width(best) ? next : best));
+  const [widest] = splitEachWay(head.bytes, 3);
   const guess = guessTable(head);
   const isTitle = guess && widest.rows[0].fields.filter(Boolean).length < Math.max(2, guess.rows[0].fields.length / 2);
   const { delimiter, rows } = guess && isTitle ? guess : widest;

@@ -20,7 +20,7 @@ export async function writeWhole<Result>(
     }
   };
   guarded(() => mkdirSync(dirname(path), { recursive: true }));
-  const stage = guarded(() => makeSweptScratch(dirname(path), ".blockwalk-file"));
+  const stage = makeSweptScratch(dirname(path), ".blockwalk-file");
   try {
     const result = await write(stage, join(stage, "file"));
     guarded(() => renameSync(join(stage, "file"), path));
