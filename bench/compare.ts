@@ -5,8 +5,8 @@ const LEVELS = ["tract", "county", "place"];
 /** The two add in different orders, so an estimate on a rounding edge may differ in its last digit. */
 const LAST_DIGIT = 0.01 + 1e-6;
 
-/** Throws unless ids and bounds are equal and estimates agree to their last digit. Gives the cells compared. */
-export function requireAgreement(ours: string, theirs: string): number {
+/** Throws unless ids and bounds are equal and estimates agree to their last digit. */
+export function requireAgreement(ours: string, theirs: string): void {
   let cells = 0;
   for (const level of LEVELS) {
     const [left, right] = [ours, theirs].map((folder) =>
@@ -28,13 +28,12 @@ export function requireAgreement(ours: string, theirs: string): number {
       cells += mine.length - 1;
     }
   }
-  return cells;
+  console.log(`The results agree in all ${cells.toLocaleString("en")} cells.`);
 }
 
-export function requireSameBytes(found: string, expected: string): void {
-  for (const name of [...LEVELS.map((level) => `${level}.csv`), "report.json"]) {
-    if (!readFileSync(join(found, name)).equals(readFileSync(join(expected, name)))) {
-      throw new Error(`${name} from Kafka differs from the embedded run's`);
-    }
+export function requireSameTables(found: string, expected: string, ...more: string[]): void {
+  for (const name of [...LEVELS.map((level) => `${level}.csv`), ...more]) {
+    if (!readFileSync(join(found, name)).equals(readFileSync(join(expected, name))))
+      throw new Error(`${name} differs between ${found} and ${expected}`);
   }
 }

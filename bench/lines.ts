@@ -4,9 +4,9 @@ export class Lines {
   private readonly descriptor: number;
   private pending = "";
 
-  constructor(path: string, header: string) {
+  constructor(path: string, header?: string) {
     this.descriptor = openSync(path, "w");
-    this.add(header);
+    if (header) this.add(header);
   }
 
   add(line: string): void {

@@ -1,6 +1,8 @@
 /** Times Blockwalk beside its peers. docs/performance.md has the method. */
 import { availableParallelism, cpus } from "node:os";
 import { parseArgs } from "node:util";
+import { printGoals } from "./goals.js";
+import { benchFormats, benchShuffled, benchSizes, benchSmall, benchSpark, benchWide } from "./job-shapes.js";
 import type { Settings } from "./measure.js";
 import { benchMicrodata } from "./microdata.js";
 import { benchNationalJob } from "./national-job.js";
@@ -8,6 +10,12 @@ import { benchEvents, benchOverlay } from "./places.js";
 
 const PARTS: Record<string, (settings: Settings) => Promise<void>> = {
   nation: benchNationalJob,
+  shuffled: benchShuffled,
+  formats: benchFormats,
+  wide: benchWide,
+  sizes: benchSizes,
+  small: benchSmall,
+  spark: benchSpark,
   microdata: benchMicrodata,
   events: benchEvents,
   overlay: benchOverlay,
@@ -20,12 +28,14 @@ const { values, positionals } = parseArgs({
     runs: { type: "string", default: "3" },
     "no-kafka": { type: "boolean", default: false },
     workers: { type: "string", default: "1,2,4" },
+    spark: { type: "boolean", default: false },
     shuffled: { type: "boolean", default: false },
   },
 });
 const [scale, runs] = [Number(values.scale), Number(values.runs)];
 if (!(scale > 0 && runs >= 1)) throw new Error("--scale and --runs take numbers above 0");
-const names = positionals.length > 0 ? positionals : Object.keys(PARTS);
+const chosen = positionals.length > 0 ? positionals : Object.keys(PARTS).filter((name) => name !== "spark");
+const names = [...new Set([...chosen, ...(values.spark ? ["spark"] : [])])];
 if (!names.every((name) => name in PARTS)) throw new Error(`the parts are ${Object.keys(PARTS).join(", ")}`);
 const workers = values.workers.split(",").map(Number).filter(Boolean);
 
@@ -34,3 +44,4 @@ for (const name of names) {
   console.log(`\n# ${name}`);
   await PARTS[name]({ scale, runs, workers, shuffled: values.shuffled, kafka: !values["no-kafka"] });
 }
+printGoals();

@@ -30,14 +30,18 @@ export interface Measurement {
 }
 
 /** Runs a command from start to exit, as a user would wait for it. */
-export async function measure(command: string, args: string[]): Promise<Measurement> {
+export async function measure(
+  command: string,
+  args: string[],
+  output: "inherit" | "ignore" = "inherit",
+): Promise<Measurement> {
   const folder = mkdtempSync(join(tmpdir(), "blockwalk-bench-"));
   const usageFile = join(folder, "usage.jsonl");
   const hook = new URL("./usage-hook.js", import.meta.url).href;
   const env = { ...process.env, BENCH_USAGE_FILE: usageFile, NODE_OPTIONS: `--import=${hook}` };
   try {
     const start = performance.now();
-    const [status] = await once(spawn(command, args, { env, stdio: ["ignore", "inherit", "inherit"] }), "exit");
+    const [status] = await once(spawn(command, args, { env, stdio: ["ignore", output, "inherit"] }), "exit");
     const seconds = (performance.now() - start) / 1000;
     if (status !== 0) throw new Error(`${command} ${args.join(" ")} ended with status ${status}`);
     const lines = readFileSync(usageFile, "utf8").trim().split("\n");

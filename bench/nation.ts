@@ -4,29 +4,36 @@ import { join } from "node:path";
 import { Lines } from "./lines.js";
 import { seededRandom } from "./random.js";
 
-export const VARIABLES = 24;
+export const SOURCE_BLOCKS = 8_200_000;
 export const FILES = ["source.csv", "crosswalk.csv", "header.csv"];
 
 const TRACTS = 73_000;
 const TRACTS_PER_COUNTY = 23;
 const COUNTIES_PER_STATE = 62;
-const SOURCE_BLOCKS_PER_TRACT = 8_200_000 / TRACTS;
+const SOURCE_BLOCKS_PER_TRACT = SOURCE_BLOCKS / TRACTS;
 const TARGET_BLOCKS_PER_TRACT = 11_000_000 / TRACTS;
 /** The chance that a block has one more crosswalk row, which gives 16.5 rows for 8.2 blocks. */
 const SPLIT_CHANCE = 1 - 8.2 / 16.5;
 const NO_PLACE = "99999";
 const WHOLE = 1e10;
 
+export interface NationShape {
+  isShuffled?: boolean;
+  /** 1,000 variables of one column each, and not 24 of two. */
+  isWide?: boolean;
+}
+
 type Random = () => number;
 
 /** Writes the files and the job into `folder`, unless they are there already. Gives the job's path. */
-export function generateNation(folder: string, scale: number, isShuffled: boolean): string {
+export function generateNation(folder: string, scale: number, { isShuffled, isWide }: NationShape = {}): string {
   const job = join(folder, "nation.json");
   if (existsSync(job)) return job;
   mkdirSync(folder, { recursive: true });
   const random = seededRandom(2010);
   const tracts = Math.max(2, Math.round(TRACTS * scale));
-  const rawColumns = Array.from({ length: 2 * VARIABLES }, (_, column) => `C${column + 1}`);
+  const [variables, terms] = isWide ? [1000, 1] : [24, 2];
+  const rawColumns = Array.from({ length: terms * variables }, (_, column) => `C${column + 1}`);
   const source = new Lines(join(folder, FILES[0]), `GEOID,${rawColumns.join(",")}`);
   const crosswalk = new Lines(join(folder, FILES[1]), "GEOID00,GEOID10,WEIGHT,PAREA");
   const header = new Lines(join(folder, FILES[2]), "GEOID,STATE,PLACE");
@@ -36,20 +43,20 @@ export function generateNation(folder: string, scale: number, isShuffled: boolea
     const blocks = blockCount(tract, SOURCE_BLOCKS_PER_TRACT);
     for (let block = 0; block < blocks; block++) {
       const id = blockId(tract, block);
-      source.add(`${id},${counts(random)}`);
+      source.add(`${id},${counts(rawColumns.length, random)}`);
       writeCrosswalk(crosswalk, id, targetsOf(tract, block / blocks, tracts, random), random);
     }
   }
   for (const lines of [source, crosswalk, header]) lines.close();
   if (isShuffled) for (const file of FILES) shuffleRows(join(folder, file), random);
-  writeFileSync(job, JSON.stringify(jobFor(rawColumns), undefined, 2));
+  writeFileSync(job, JSON.stringify(jobFor(rawColumns, terms), undefined, 2));
   return job;
 }
 
-function jobFor(rawColumns: string[]): object {
-  const variables = Array.from({ length: VARIABLES }, (_, index) => [
+function jobFor(rawColumns: string[], terms: number): object {
+  const variables = Array.from({ length: rawColumns.length / terms }, (_, index) => [
     `V${index + 1}`,
-    rawColumns.slice(2 * index, 2 * index + 2),
+    rawColumns.slice(terms * index, terms * (index + 1)),
   ]);
   return {
     target: {
@@ -94,10 +101,10 @@ function writeHeader(header: Lines, tract: number, random: Random): void {
 }
 
 /** A third of the blocks are empty, and a few are crowded. */
-function counts(random: Random): string {
+function counts(columns: number, random: Random): string {
   const size = random() < 0.33 ? 0 : 3 * Math.exp(6 * random() ** 4);
   let text = String(Math.floor(size * random()));
-  for (let column = 1; column < 2 * VARIABLES; column++) text += `,${Math.floor(size * random())}`;
+  for (let column = 1; column < columns; column++) text += `,${Math.floor(size * random())}`;
   return text;
 }
 

@@ -1,82 +1,46 @@
 /** Times the national job in DuckDB and in both of Blockwalk's runtimes, side by side. */
-import { readFileSync, statSync } from "node:fs";
-import { join } from "node:path";
 import { startBroker } from "./broker.js";
-import { requireAgreement, requireSameBytes } from "./compare.js";
-import { CACHE, CLI, gigabytes, type Measurement, measure, median, type Settings } from "./measure.js";
-import { FILES, generateNation, VARIABLES } from "./nation.js";
-import { pythonWith } from "./python.js";
+import { requireAgreement, requireSameTables } from "./compare.js";
+import { DUCKDB, outOf, prepareNation, runBlockwalk, runDuckDb } from "./contenders.js";
+import { noteGoal } from "./goals.js";
+import { gigabytes, type Measurement, type Settings } from "./measure.js";
+import { race } from "./race.js";
 import { measureService, type ServiceFigures } from "./service.js";
 
-const DUCKDB = "2.0.1";
-
 export async function benchNationalJob({ scale, runs, shuffled, kafka, workers }: Settings): Promise<void> {
-  const python = pythonWith({ duckdb: DUCKDB });
-  const data = join(CACHE, `nation-${scale}${shuffled ? "-shuffled" : ""}`);
-  console.error(`Preparing ${data}`);
-  const job = generateNation(data, scale, shuffled);
-  const [ourOut, kafkaOut, peerOut] = ["embedded", "kafka", "duckdb"].map((name) => join(data, name));
-
-  const ours: Measurement[] = [];
-  const peers: Measurement[] = [];
-  const streamed: Measurement[] = [];
-  const services = new Map<number, ServiceFigures>();
+  const job = prepareNation(scale, { isShuffled: shuffled });
+  const expected = outOf(job, "embedded");
   const broker = kafka ? await startBroker() : undefined;
+  // New topics each time, since a repeated release would not be computed again.
+  const topics = (prefix: string): string[] => ["--brokers", broker?.address ?? "", "--prefix", prefix];
+  const runOnKafka = async (run: number): Promise<Measurement> => {
+    const measured = await runBlockwalk(job, "kafka", ...topics(`run${run}`));
+    requireSameTables(outOf(job, "kafka"), expected, "report.json");
+    return measured;
+  };
   try {
-    const runBlockwalk = (out: string, ...flags: string[]): Promise<Measurement> =>
-      measure(process.execPath, [CLI, "run", job, "--out", out, "--strict", "--quiet", ...flags]);
-    for (let run = 1; run <= runs; run++) {
-      peers.push(await measure(python, ["bench/peer.py", data, peerOut, String(VARIABLES)]));
-      ours.push(await runBlockwalk(ourOut));
-      if (broker) {
-        // New topics each time, since a repeated release would not be computed again.
-        streamed.push(await runBlockwalk(kafkaOut, "--brokers", broker.address, "--prefix", `run${run}`));
-        requireSameBytes(kafkaOut, ourOut);
-      }
-      console.error(
-        `Run ${run}: ${[peers, ours, streamed].flatMap((all) => all[run - 1]?.seconds.toFixed(1) ?? []).join(" s, ")} s`,
-      );
-    }
+    const [peer, embedded, streamed] = await race(runs, {
+      [DUCKDB]: () => runDuckDb(job),
+      Embedded: () => runBlockwalk(job, "embedded"),
+      ...(broker && { Kafka: runOnKafka }),
+    });
+    requireAgreement(expected, outOf(job, "duckdb"));
+    noteGoal("Embedded: times DuckDB", embedded.seconds / peer.seconds, shuffled ? 0.8 : 0.5);
+    noteGoal("Embedded: GB", embedded.peakBytes / 1e9, 1);
+    if (!broker) return;
+    noteGoal("Kafka: times DuckDB", streamed.seconds / peer.seconds, 2);
+
+    const services: Record<string, object> = {};
     for (const count of workers) {
-      if (!broker) break;
-      console.error(`Standing services with ${count} worker(s)`);
-      const flags = ["--brokers", broker.address, "--prefix", `service${count}`];
-      services.set(count, await measureService(job, ourOut, flags, count, services.size === 0));
+      const figures = await measureService(job, expected, topics(`service${count}`), count, count === workers[0]);
+      services[`${count} worker(s)`] = describeService(figures);
     }
+    if (workers.length === 0) return;
+    console.log("Standing services, from the start of the producer to the written output:");
+    console.table(services);
   } finally {
     await broker?.stop();
   }
-  const cells = requireAgreement(ourOut, peerOut);
-
-  const { inputs } = JSON.parse(readFileSync(join(ourOut, "report.json"), "utf8")) as {
-    inputs: { file: string; rows: number }[];
-  };
-  const bytes = FILES.reduce((sum, file) => sum + statSync(join(data, file)).size, 0);
-  console.log(
-    `${inputs.map(({ file, rows }) => `${file} ${rows.toLocaleString("en")} rows`).join(", ")}; ${gigabytes(bytes)}`,
-  );
-  console.log(`The results agree in all ${cells.toLocaleString("en")} cells.`);
-  console.table({
-    [`DuckDB ${DUCKDB}`]: describe(peers, peers),
-    Embedded: describe(ours, peers),
-    ...(broker && { Kafka: describe(streamed, peers) }),
-  });
-  if (services.size > 0) {
-    console.log("Standing services, from the start of the producer to the written output:");
-    console.table(
-      Object.fromEntries([...services].map(([count, figures]) => [`${count} worker(s)`, describeService(figures)])),
-    );
-  }
-}
-
-function describe(all: Measurement[], peers: Measurement[]): Record<string, string> {
-  const { seconds, processes } = median(all);
-  return {
-    wall: `${seconds.toFixed(1)} s`,
-    "ratio to DuckDB": (seconds / median(peers).seconds).toFixed(2),
-    CPU: `${processes.reduce((sum, { cpuSeconds }) => sum + cpuSeconds, 0).toFixed(1)} s`,
-    "peak memory": gigabytes(Math.max(...all.flatMap((run) => run.processes.map(({ peakBytes }) => peakBytes)))),
-  };
 }
 
 function describeService(figures: ServiceFigures): Record<string, string> {

@@ -1,18 +1,19 @@
-"""The national job in DuckDB SQL. Usage: peer.py DATA_FOLDER OUT_FOLDER VARIABLES"""
+"""The national job in DuckDB SQL. Usage: peer.py JOB OUT_FOLDER"""
 
 import json
 import os
-import resource
 import sys
 
 import duckdb
 
+from usage import note_usage
+
 LEVEL_DIGITS = {"tract": 11, "county": 5, "place": 7}
 
 
-def load(data: str, variables: range) -> str:
-    raw = ", ".join(f"'C{column}': 'INTEGER'" for column in range(1, 2 * len(variables) + 1))
-    sums = ", ".join(f"C{2 * v - 1} + C{2 * v} AS V{v}" for v in variables)
+def load(data: str, terms: list[list[str]]) -> str:
+    raw = ", ".join(f"'{column}': 'INTEGER'" for columns in terms for column in columns)
+    sums = ", ".join(f"{' + '.join(columns)} AS V{v}" for v, columns in enumerate(terms, 1))
     return f"""
         SET preserve_insertion_order = false;
         CREATE TEMP TABLE source AS
@@ -75,18 +76,17 @@ def level(name: str, out: str, variables: range) -> str:
     """
 
 
-def main(data: str, out: str, count: str) -> None:
-    variables = range(1, int(count) + 1)
+def main(job: str, out: str) -> None:
+    with open(job, encoding="utf-8") as file:
+        terms = list(json.load(file)["releases"][0]["variables"].values())
+    variables = range(1, len(terms) + 1)
     os.makedirs(out, exist_ok=True)
     connection = duckdb.connect()
-    connection.execute(load(data, variables))
+    connection.execute(load(os.path.dirname(job), terms))
     connection.execute(classify(variables))
     for name in LEVEL_DIGITS:
         connection.execute(level(name, out, variables))
-    usage = resource.getrusage(resource.RUSAGE_SELF)
-    peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    with open(os.environ["BENCH_USAGE_FILE"], "a", encoding="utf-8") as file:
-        print(json.dumps({"name": "duckdb", "peakBytes": peak, "cpuSeconds": usage.ru_utime + usage.ru_stime}), file=file)
+    note_usage("duckdb")
 
 
 if __name__ == "__main__":

@@ -3,8 +3,9 @@ import { ok } from "node:assert";
 import { execFileSync } from "node:child_process";
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { CACHE, CLI, gigabytes, type Measurement, measure, median, type Settings } from "./measure.js";
+import { CACHE, CLI, measure, type Settings } from "./measure.js";
 import { pythonWith } from "./python.js";
+import { race } from "./race.js";
 
 const VERSIONS = { geopandas: "1.2.1", tobler: "0.13.0", pyarrow: "26.0.1" };
 const PEER = "bench/places_peer.py";
@@ -31,7 +32,7 @@ export async function benchEvents({ scale, runs }: Settings): Promise<void> {
       measures,
     }),
   );
-  await race(
+  await racePython(
     runs,
     `GeoPandas ${VERSIONS.geopandas}`,
     python,
@@ -47,7 +48,7 @@ export async function benchOverlay({ scale, runs }: Settings): Promise<void> {
   const [source, target, ours, theirs] = ["source.shp", "target.shp", "ours.csv", "theirs.csv"].map((name) =>
     join(folder, name),
   );
-  await race(
+  await racePython(
     runs,
     `tobler ${VERSIONS.tobler}`,
     python,
@@ -67,20 +68,21 @@ function prepare(python: string, kind: string, size: number, ...more: string[]):
   return folder;
 }
 
-async function race(runs: number, title: string, python: string, peerArgs: string[], ourArgs: string[]): Promise<void> {
-  const [peers, ours]: Measurement[][] = [[], []];
-  for (let run = 0; run < runs; run++) {
-    const peer = await measure(python, [PEER, ...peerArgs]);
-    // Python takes seconds to load these libraries, which is not held against them.
-    peers.push({ ...peer, seconds: peer.processes[0].workSeconds ?? peer.seconds });
-    ours.push(await measure(process.execPath, [CLI, ...ourArgs]));
-  }
-  const describe = (all: Measurement[]): Record<string, string> => ({
-    wall: `${median(all).seconds.toFixed(1)} s`,
-    ratio: (median(all).seconds / median(peers).seconds).toFixed(2),
-    "peak memory": gigabytes(Math.max(...all.map(({ processes }) => processes[0].peakBytes))),
+async function racePython(
+  runs: number,
+  title: string,
+  python: string,
+  peerArgs: string[],
+  ourArgs: string[],
+): Promise<void> {
+  await race(runs, {
+    [title]: async () => {
+      const peer = await measure(python, [PEER, ...peerArgs]);
+      // Python takes seconds to load these libraries, which is not held against them.
+      return { ...peer, seconds: peer.processes[0].workSeconds ?? peer.seconds };
+    },
+    Blockwalk: () => measure(process.execPath, [CLI, ...ourArgs]),
   });
-  console.table({ [title]: describe(peers), Blockwalk: describe(ours) });
 }
 
 /** Two columns are the key. A row that one file lacks counts as zeros. */

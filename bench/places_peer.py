@@ -1,8 +1,5 @@
 """The events job in GeoPandas and the overlay in tobler, each from its files to a CSV file."""
 
-import json
-import os
-import resource
 import sys
 import time
 from pathlib import Path
@@ -10,6 +7,8 @@ from pathlib import Path
 import geopandas as gpd
 import pandas as pd
 from tobler.area_weighted.area_interpolate import _area_tables_binning
+
+from usage import note_usage
 
 
 def events(folder: Path) -> pd.DataFrame:
@@ -34,11 +33,4 @@ def overlay(folder: Path) -> pd.DataFrame:
 
 start = time.perf_counter()
 {"events": events, "overlay": overlay}[sys.argv[1]](Path(sys.argv[2])).to_csv(sys.argv[3], index=False)
-usage = resource.getrusage(resource.RUSAGE_SELF)
-figures = {
-    "name": sys.argv[1],
-    "peakBytes": usage.ru_maxrss * 1024,
-    "cpuSeconds": usage.ru_utime + usage.ru_stime,
-    "workSeconds": time.perf_counter() - start,
-}
-Path(os.environ["BENCH_USAGE_FILE"]).write_text(json.dumps(figures))
+note_usage(sys.argv[1], workSeconds=time.perf_counter() - start)

@@ -6,7 +6,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import { freePort } from "./broker.js";
-import { requireSameBytes } from "./compare.js";
+import { requireSameTables } from "./compare.js";
 import { CLI, measure } from "./measure.js";
 
 const CALM_SECONDS = 15;
@@ -81,7 +81,7 @@ export async function measureService(
     const producer = await measure(process.execPath, [CLI, "produce", job, ...flags]);
     await until(async () => existsSync(join(folder, "nation", "report.json")));
     const seconds = (performance.now() - start) / 1000;
-    requireSameBytes(join(folder, "nation"), expected);
+    requireSameTables(join(folder, "nation"), expected, "report.json");
     const [reducerCpuSeconds, ...cpuSeconds] = await each(all, "process_cpu_seconds_total");
     const figures: ServiceFigures = {
       seconds,

@@ -6,7 +6,7 @@ import { workspace, writeFiles } from "./workspace.js";
 /** A small made-up nation, as two job files of one name whose results differ. */
 export function smallNation(scale) {
   const folder = workspace();
-  const job = JSON.parse(readFileSync(generateNation(folder, scale, false), "utf8"));
+  const job = JSON.parse(readFileSync(generateNation(folder, scale), "utf8"));
   const [release] = job.releases;
   const corrected = { ...job, releases: [{ ...release, variables: { ...release.variables, V1: ["C3"] } }] };
   writeFiles(folder, { "corrected.json": { ...corrected, name: "nation" } });

@@ -1,0 +1,31 @@
+/** The generated jobs, and the programs that run them. */
+import { dirname, join } from "node:path";
+import { CACHE, CLI, type Measurement, measure } from "./measure.js";
+import { generateNation, type NationShape } from "./nation.js";
+import { pythonWith } from "./python.js";
+
+const VERSIONS = { duckdb: "2.0.1", pyspark: "4.3.0" };
+export const DUCKDB = `DuckDB ${VERSIONS.duckdb}`;
+export const SPARK = `PySpark ${VERSIONS.pyspark}`;
+
+/** Gives the path of the job. */
+export function prepareNation(scale: number, shape: NationShape = {}): string {
+  const name = ["nation", Number(scale.toPrecision(3)), shape.isWide && "wide", shape.isShuffled && "shuffled"];
+  return generateNation(join(CACHE, name.filter(Boolean).join("-")), scale, shape);
+}
+
+export function outOf(job: string, contender: string): string {
+  return join(dirname(job), contender);
+}
+
+export function runBlockwalk(job: string, contender: string, ...flags: string[]): Promise<Measurement> {
+  return measure(process.execPath, [CLI, "run", job, "--out", outOf(job, contender), "--strict", "--quiet", ...flags]);
+}
+
+export function runDuckDb(job: string): Promise<Measurement> {
+  return measure(pythonWith({ duckdb: VERSIONS.duckdb }), ["bench/peer.py", job, outOf(job, "duckdb")]);
+}
+
+export function runSpark(job: string): Promise<Measurement> {
+  return measure(pythonWith({ pyspark: VERSIONS.pyspark }), ["bench/spark_peer.py", job, outOf(job, "spark")]);
+}
