@@ -4,11 +4,11 @@ import { BatchWriter, framesOf } from "../dist/frames/batch.js";
 import { readFrames } from "../dist/frames/frame.js";
 import { linkLayout, sourceLayout } from "../dist/frames/layouts.js";
 import { Rows } from "../dist/frames/rows.js";
-import { Texts } from "../dist/ids/key.js";
+import { Kernel } from "../dist/kernel/kernel.js";
 import { ByteReader } from "../dist/producers/bytes/reader.js";
 import { CHUNK_BUFFER_BYTES, readChunk } from "../dist/producers/text/chunks.js";
 import { DelimitedScanner } from "../dist/producers/text/delimited.js";
-import { parseNumber } from "../dist/producers/text/numbers.js";
+import { FixedScanner } from "../dist/producers/text/fixed.js";
 import { roundTo, writeDecimal } from "../dist/sinks/decimal.js";
 import { range, seeded } from "./support/random.js";
 
@@ -19,6 +19,8 @@ function numberText(random) {
       .join("");
   return random.pick([
     () => digits(random.int(1, 15)),
+    () => digits(random.int(1, 5)),
+    () => `${digits(1)}.${digits(random.int(1, 17))}`,
     () => String(random.next() / 3),
     () => (random.next() / 7 / 10 ** random.int(0, 12)).toExponential(),
     () => `${random.pick(["", "-", "+"])}${digits(random.int(0, 8))}.${digits(random.int(1, 24))}`,
@@ -28,7 +30,12 @@ function numberText(random) {
 }
 
 describe("numbers", () => {
-  const parse = (text) => parseNumber(Buffer.from(text), 0, text.length, 0x2e);
+  const kernel = new Kernel();
+  const parse = (text) => {
+    // Digits follow, as the next field's may.
+    const { byteOffset } = kernel.receive(Buffer.from(`${text}99`));
+    return kernel.loops.parseNumber(byteOffset, byteOffset + text.length, 0x2e);
+  };
 
   test("parse to the same float as Number", () => {
     const random = seeded("numbers");
@@ -91,7 +98,7 @@ test.each(range(150))("delimited text is read alike wherever its chunks end (see
     delimiter: delimiter.charCodeAt(0),
     notation: ".",
   };
-  const scanner = new DelimitedScanner(format);
+  const scanner = new DelimitedScanner(format, new Kernel());
   const reader = ByteReader.from(
     (async function* () {
       yield Buffer.from(lines.join(""));
@@ -114,10 +121,75 @@ test.each(range(150))("delimited text is read alike wherever its chunks end (see
   expect(found).toEqual(expected);
 });
 
+describe("the kernel's rows", () => {
+  const cellText = (random) =>
+    random.chance(0.9) ? String(random.int(0, 10 ** random.int(1, 4))) : random.pick([numberText(random), "", "-7"]);
+  function scanAll(scanner, lines) {
+    const found = [];
+    scanner.start(Buffer.from(lines.join("")));
+    while (scanner.next()) {
+      scanner.requireNumbers();
+      found.push([scanner.text(0), ...scanner.numbers]);
+    }
+    return found;
+  }
+  function tableOf(random) {
+    const names = range(random.int(2, 70)).map(String);
+    const numberFields = random.shuffle(range(names.length).slice(1)).slice(0, random.int(1, 70));
+    const rows = range(60).map(() =>
+      names.map((_, field) => (field === 0 ? `k${cellText(random)}` : cellText(random))),
+    );
+    const expected = rows.map((row) => [row[0], ...numberFields.map((field) => Number(row[field] || Number.NaN))]);
+    return { rows, expected, format: { names, numberFields, textFields: [0], notation: "." } };
+  }
+
+  test.each(range(60))("of delimited text have every field wherever a block of 64 bytes ends (seed %i)", (seed) => {
+    const random = seeded(`wide csv ${seed}`);
+    const { rows, expected, format } = tableOf(random);
+    const [quoted, end] = [random.pick([0, 0.1, 1]), random.pick(["\n", "\r\n"])];
+    const write = (value, field) => {
+      const isUnread = field > 0 && !format.numberFields.includes(field);
+      if (isUnread && random.chance(0.1)) return random.pick(['"a,b"', '",,"', 'a"b', '"a""b,"', ' ",b"', '"a" ']);
+      return random.chance(quoted) ? `"${value}"` : value;
+    };
+    const lines = rows.map((row) => row.map(write).join() + end);
+    expect(scanAll(new DelimitedScanner({ ...format, delimiter: 0x2c }, new Kernel()), lines)).toEqual(expected);
+  });
+
+  test.each(range(60))("of fixed width have every field at any width and alignment (seed %i)", (seed) => {
+    const random = seeded(`fixed ${seed}`);
+    const { rows, format } = tableOf(random);
+    const widths = format.names.map(() => random.int(1, 20));
+    const fitted = rows.map((row) =>
+      row.map((value, field) => (value.length <= widths[field] ? value : String(random.int(0, 9)))),
+    );
+    const pad = (value, field) =>
+      random.chance(0.1)
+        ? value.padEnd(widths[field])
+        : value.padStart(widths[field], field > 0 && /^\d+$/.test(value) ? random.pick([" ", "0"]) : " ");
+    const ends = widths.map((_, field) => widths.slice(0, field + 1).reduce((sum, width) => sum + width));
+    const spans = ends.map((end, field) => [end - widths[field], end]);
+    const lines = fitted.map((row) => row.map(pad).join("") + random.pick(["\n", "\r\n"]));
+    expect(scanAll(new FixedScanner({ ...format, spans }, new Kernel()), lines)).toEqual(
+      fitted.map((row) => [row[0], ...format.numberFields.map((field) => Number(row[field] || Number.NaN))]),
+    );
+  });
+
+  test.each(["1 234567x", "12 3", "x       1", "0       1"])("of fixed width refuse %j", (text) => {
+    const format = { names: ["id", "n"], numberFields: [1], textFields: [0], notation: "." };
+    const spans = [
+      [0, 1],
+      [1, 1 + text.length],
+    ];
+    expect(() => scanAll(new FixedScanner({ ...format, spans }, new Kernel()), [`k${text}\n`])).toThrow("not a number");
+  });
+});
+
 describe("frames", () => {
   function encode(layout, count, seed) {
     const random = seeded(seed);
-    const [rows, texts, writer] = [new Rows(layout), new Texts(), new BatchWriter()];
+    const kernel = new Kernel();
+    const [rows, texts, writer] = [new Rows(layout, kernel), kernel.texts, new BatchWriter(kernel)];
     const value = {
       key: () =>
         random.pick([
@@ -137,7 +209,7 @@ describe("frames", () => {
         at,
       );
     }
-    writer.writeByShard(rows, 0, texts, 1);
+    writer.writeByShard(rows, 0, 1);
     return { rows, texts, batch: writer.finish() };
   }
   const spelled = (rows, texts) =>
@@ -150,9 +222,9 @@ describe("frames", () => {
     [sourceLayout(3000), 60],
   ])("lose nothing and stay under a megabyte %#", (layout, count) => {
     const { rows, texts, batch } = encode(layout, count, "frames");
-    const [decoded, decodedTexts] = [new Rows(layout), new Texts()];
-    readFrames(batch.bytes, decoded, decodedTexts);
-    expect(spelled(decoded, decodedTexts)).toEqual(spelled(rows, texts));
+    const decoded = new Rows(layout, new Kernel());
+    readFrames(batch.bytes, decoded);
+    expect(spelled(decoded, decoded.kernel.texts)).toEqual(spelled(rows, texts));
     const sizes = [...framesOf(batch)].map(([, frame]) => frame.length);
     expect(sizes.length).toBeGreaterThan(1);
     expect(Math.max(...sizes)).toBeLessThan(900_000);
@@ -163,7 +235,7 @@ describe("frames", () => {
     const read =
       (frames, layout = linkLayout(1, 0)) =>
       () =>
-        readFrames(frames, new Rows(layout), new Texts());
+        readFrames(frames, new Rows(layout, new Kernel()));
     expect(read(Buffer.concat([Uint8Array.of(2), bytes.subarray(1)]))).toThrow(
       "its version is 2, and this release reads 1",
     );

@@ -1,6 +1,8 @@
 import { describe, expect, test } from "vitest";
-import { Texts } from "../dist/ids/key.js";
-import { shardOf } from "../dist/ids/shard.js";
+import { BatchWriter, framesOf } from "../dist/frames/batch.js";
+import { harmonizedLayout } from "../dist/frames/layouts.js";
+import { Rows } from "../dist/frames/rows.js";
+import { Kernel } from "../dist/kernel/kernel.js";
 import { range } from "./support/random.js";
 import { dataRows, failureOf, parseTable, runFiles, simpleFiles } from "./support/workspace.js";
 
@@ -145,8 +147,13 @@ test.each([
   ["texts with one stem", (index, texts) => texts.keyOf(`parcel-${index}`)],
   ["texts with one ending", (index, texts) => texts.keyOf(`${index}-north`)],
 ])("%s spread over the shards", (_, keyOf) => {
-  const texts = new Texts();
+  const kernel = new Kernel();
+  const [rows, writer] = [new Rows(harmonizedLayout(0), kernel), new BatchWriter(kernel)];
+  rows.add(160_000);
+  rows.cells.set(range(160_000).map((index) => keyOf(index, kernel.texts)));
+  writer.writeByShard(rows, 0, 16);
   const counts = Array(16).fill(0);
-  for (const index of range(160_000)) counts[shardOf(keyOf(index, texts), texts, 16)]++;
+  for (const [shard, frame] of framesOf(writer.finish())) counts[shard] += frame.readUInt32LE(4);
+  expect(counts.reduce((sum, count) => sum + count)).toBe(160_000);
   expect(Math.max(...counts)).toBeLessThan(13_500);
 });

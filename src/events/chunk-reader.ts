@@ -2,10 +2,11 @@ import { createHash } from "node:crypto";
 import type { Batch } from "../frames/batch.js";
 import { Locator } from "../geo/locator.js";
 import { type PackedShapes, unpackShapes } from "../geo/packed.js";
+import { POINT } from "../kernel/characters.js";
+import { NOT_A_NUMBER } from "../kernel/codes.js";
+import type { Kernel } from "../kernel/kernel.js";
 import { MOST_ID_BYTES } from "../limits.js";
-import { POINT } from "../producers/text/characters.js";
 import { type DelimitedFormat, DelimitedScanner } from "../producers/text/delimited.js";
-import { NOT_A_NUMBER, parseNumber } from "../producers/text/numbers.js";
 import { quote } from "../words.js";
 import { Cells, type Method } from "./cells.js";
 import { writePartials } from "./frames.js";
@@ -43,8 +44,11 @@ export class ChunkReader {
   private readonly decimalMark: number;
   private facts = noFacts();
 
-  constructor(private readonly recipe: EventRecipe) {
-    this.scanner = new DelimitedScanner(recipe.format, (isShort) => {
+  constructor(
+    private readonly recipe: EventRecipe,
+    kernel: Kernel,
+  ) {
+    this.scanner = new DelimitedScanner(recipe.format, kernel, (isShort) => {
       this.facts.rows++;
       this.facts[isShort ? "tooFewFields" : "tooManyFields"]++;
       noteMalformed(this.facts, "", this.scanner.line);
@@ -102,7 +106,8 @@ export class ChunkReader {
     if (start === end || fallback === "") return start < end;
     return Number.isNaN(fallbackNumber)
       ? scanner.text(text) !== fallback
-      : parseNumber(scanner.bytes, start, end, this.decimalMark) !== fallbackNumber;
+      : scanner.kernel.loops.parseNumber(scanner.address + start, scanner.address + end, this.decimalMark) !==
+          fallbackNumber;
   }
 
   /** NaN if it is not valid. */

@@ -4,7 +4,7 @@
  */
 import type { Batch } from "../frames/batch.js";
 import { frameLength, HEAD_BYTES, writeHead } from "../frames/frame.js";
-import { viewBytes } from "../frames/packing.js";
+import { asBuffer, asView } from "../kernel/bytes.js";
 import { compareText, csvField } from "../words.js";
 import { Cells, type Method } from "./cells.js";
 import { labelOf, type Resolution } from "./periods.js";
@@ -45,11 +45,11 @@ class Frames {
 
   add(address: number, heading: PartialHeading | RowsHeading, body: Uint8Array): void {
     const json = Buffer.from(JSON.stringify(heading));
-    const head = viewBytes(new Uint8Array(HEADING_FROM));
+    const head = Buffer.alloc(HEADING_FROM);
     const length = HEADING_FROM + json.length + body.length;
-    writeHead(head.view, 0, KIND, 0, "rows" in heading ? heading.rows : heading.periods.length, length);
-    head.view.setUint32(HEAD_BYTES, json.length, true);
-    this.pieces.push(head.buffer, json, body);
+    writeHead(asView(head), 0, KIND, 0, "rows" in heading ? heading.rows : heading.periods.length, length);
+    head.writeUInt32LE(json.length, HEAD_BYTES);
+    this.pieces.push(head, json, body);
     this.addresses.push(address);
     this.ends.push((this.ends.at(-1) ?? 0) + length);
   }
@@ -60,7 +60,7 @@ class Frames {
 }
 
 export function* readFrames<Heading>(frames: Uint8Array): Generator<[Heading, Buffer]> {
-  const { buffer: bytes, view } = viewBytes(frames);
+  const [bytes, view] = [asBuffer(frames), asView(frames)];
   for (let at = 0; at < bytes.length; ) {
     const end = at + frameLength(view, at);
     const body = at + HEADING_FROM + bytes.readUInt32LE(at + HEAD_BYTES);

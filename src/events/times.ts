@@ -1,5 +1,5 @@
 /** Reads a time in any of its spellings, without ever asking the machine's own time zone. */
-import { ZERO } from "../producers/text/characters.js";
+import { ZERO } from "../kernel/characters.js";
 import { DAY, HOUR, RESOLUTIONS, type Resolution } from "./periods.js";
 import { Zone } from "./zone.js";
 

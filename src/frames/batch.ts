@@ -1,10 +1,9 @@
-import type { Texts } from "../ids/key.js";
-import { shardOf } from "../ids/shard.js";
+import { asView, copyBytes } from "../kernel/bytes.js";
+import type { Kernel } from "../kernel/kernel.js";
 import { MOST_ID_BYTES } from "../limits.js";
 import { compareText } from "../words.js";
-import { HEAD_BYTES, writeFrame } from "./frame.js";
-import { MOST_BYTES_PER_CELL, viewBytes } from "./packing.js";
-import { atLeast, type Rows, sortText } from "./rows.js";
+import { HEAD_BYTES, MOST_BYTES_PER_CELL, writeFrame } from "./frame.js";
+import { type Rows, sortText } from "./rows.js";
 
 /** Well under a Kafka broker's default limit of 1 MB. */
 const MOST_FRAME_BYTES = 700_000;
@@ -25,70 +24,73 @@ export function* framesOf({ bytes, addresses, ends }: Batch): Generator<[address
   }
 }
 
-/** Encodes rows into batches. A batch's bytes last until the writer is used again. */
+/** Encodes rows of its kernel into batches. A batch's bytes last until the writer is used again. */
 export class BatchWriter {
-  private bytes = viewBytes(new Uint8Array(0));
+  private bytes: Buffer = Buffer.alloc(0);
+  private view = asView(this.bytes);
   private length = 0;
   private addresses: number[] = [];
   private ends: number[] = [];
-  private shardOfRow: Int32Array = new Int32Array(0);
-  private offsets: Int32Array = new Int32Array(0);
+  private scratch: Int32Array = new Int32Array(0);
+
+  constructor(readonly kernel: Kernel) {}
 
   /** Sends each row to the shard of its key in `column`, keeping their order. */
-  writeByShard(rows: Rows, column: number, texts: Texts, shards: number): void {
-    const { cells, count, width } = rows;
-    this.shardOfRow = atLeast(this.shardOfRow, count);
-    this.offsets = atLeast(this.offsets, count);
-    const { shardOfRow, offsets } = this;
-    const next = new Int32Array(shards + 1);
-    for (let row = 0; row < count; row++) {
-      shardOfRow[row] = shardOf(cells[row * width + column], texts, shards);
-      next[shardOfRow[row] + 1]++;
-    }
-    for (let shard = 0; shard < shards; shard++) next[shard + 1] += next[shard];
-    const starts = next.slice();
-    for (let row = 0; row < count; row++) offsets[next[shardOfRow[row]]++] = row * width;
-    for (let shard = 0; shard < shards; shard++) {
-      this.write(shard, rows, offsets.subarray(starts[shard], starts[shard + 1]), texts, Infinity);
+  writeByShard(rows: Rows, column: number, shards: number): void {
+    const { address, count, width } = rows;
+    const offsets = this.scratchOf(2 * count + shards);
+    const ends = offsets.subarray(2 * count);
+    const { byteOffset: list } = offsets;
+    this.kernel.loops.orderByShard(address + 8 * column, count, width, shards, list, ends.byteOffset, list + 4 * count);
+    for (let shard = 0, start = 0; shard < shards; start = ends[shard++]) {
+      if (ends[shard] > start) this.write(shard, rows, offsets.subarray(start, ends[shard]), Infinity);
     }
   }
 
   /** Writes results in the order of their ids, for the reducer to merge. Gives the longest id's length in bytes. */
-  writeSorted(table: number, rows: Rows, texts: Texts): number {
-    const ids = Array.from({ length: rows.count }, (_, row) => sortText(rows, row, texts));
+  writeSorted(table: number, rows: Rows): number {
+    const ids = Array.from({ length: rows.count }, (_, row) => sortText(rows, row));
     const order = ids.map((_, row) => row).sort((left, right) => compareText(ids[left], ids[right]));
-    const offsets = new Int32Array(order.map((row) => row * rows.width));
-    this.write(table, rows, offsets, texts, RESULT_FRAME_CELLS / rows.width);
-    return ids.reduce((most, id) => Math.max(most, texts.size === 0 ? id.length : Buffer.byteLength(id)), 0);
+    const offsets = this.scratchOf(rows.count);
+    offsets.set(order.map((row) => row * rows.width));
+    this.write(table, rows, offsets, RESULT_FRAME_CELLS / rows.width);
+    const hasTexts = this.kernel.texts.size > 0;
+    return ids.reduce((most, id) => Math.max(most, hasTexts ? Buffer.byteLength(id) : id.length), 0);
   }
 
   finish(): Batch {
-    const batch = { bytes: this.bytes.buffer.subarray(0, this.length), addresses: this.addresses, ends: this.ends };
+    const batch = { bytes: this.bytes.subarray(0, this.length), addresses: this.addresses, ends: this.ends };
     this.length = 0;
     this.addresses = [];
     this.ends = [];
     return batch;
   }
 
-  private write(address: number, rows: Rows, offsets: Int32Array, texts: Texts, mostRows: number): void {
+  private write(address: number, rows: Rows, offsets: Int32Array, mostRows: number): void {
     let rowBytes = rows.width * MOST_BYTES_PER_CELL;
     for (const { packing, columns } of rows.layout.runs) {
-      if (packing === "key" && texts.size > 0) rowBytes += columns * MOST_ID_BYTES;
+      if (packing === "key" && this.kernel.texts.size > 0) rowBytes += columns * MOST_ID_BYTES;
     }
     const step = Math.max(1, Math.floor(Math.min(mostRows, MOST_FRAME_BYTES / rowBytes)));
     for (let first = 0; first < offsets.length; first += step) {
-      const part = offsets.subarray(first, first + step);
+      const part = offsets.length <= step ? offsets : offsets.subarray(first, first + step);
       this.reserve(HEAD_BYTES + part.length * rowBytes);
-      this.length = writeFrame(this.bytes, this.length, rows, part, texts);
+      this.length = writeFrame(this.view, this.length, rows, part);
       this.addresses.push(address);
       this.ends.push(this.length);
     }
   }
 
+  private scratchOf(length: number): Int32Array {
+    if (length > this.scratch.length) this.scratch = this.kernel.integers(Math.ceil(1.25 * length));
+    return this.scratch.subarray(0, length);
+  }
+
   private reserve(room: number): void {
-    if (this.length + room <= this.bytes.buffer.length) return;
-    const larger = new Uint8Array(2 * (this.length + room));
-    larger.set(this.bytes.buffer.subarray(0, this.length));
-    this.bytes = viewBytes(larger);
+    if (this.length + room <= this.bytes.length) return;
+    const larger = this.kernel.bytes(2 * (this.length + room));
+    copyBytes(this.bytes.subarray(0, this.length), larger);
+    this.bytes = larger;
+    this.view = asView(larger);
   }
 }

@@ -1,38 +1,33 @@
 /**
  * A frame is many rows of one shard. It opens with its version (1 byte), its kind of row (1), the row width (2), the
- * number of rows (4) and its whole length (4), little-endian. The columns follow, packed as packing.ts describes.
+ * number of rows (4) and its whole length (4), little-endian. The columns follow, packed by kernel/packing.ts.
  */
 import { BlockwalkError } from "../errors.js";
-import type { Texts } from "../ids/key.js";
-import {
-  type Bytes,
-  readCounts,
-  readShares,
-  readSteps,
-  viewBytes,
-  writeCounts,
-  writeShares,
-  writeSteps,
-} from "./packing.js";
+import { asView } from "../kernel/bytes.js";
 import type { Rows } from "./rows.js";
 
 export const FRAME_VERSION = 1;
 export const HEAD_BYTES = 12;
+/** No packing needs more for a number. */
+export const MOST_BYTES_PER_CELL = 9;
 
-/** Writes the rows at `offsets` as one frame and gives its end. The caller makes sure of the room. */
-export function writeFrame(bytes: Bytes, start: number, rows: Rows, offsets: Int32Array, texts: Texts): number {
-  let at = start + HEAD_BYTES;
-  let column = 0;
+/** Writes the rows at `offsets` as one frame and gives its end. All are in one kernel, and `view` has the room. */
+export function writeFrame(view: DataView, start: number, rows: Rows, offsets: Int32Array): number {
+  const { loops } = rows.kernel;
+  const { byteOffset: list, length: count } = offsets;
+  let at = view.byteOffset + start + HEAD_BYTES;
+  let column = rows.address;
   for (const { packing, columns } of rows.layout.runs) {
-    if (packing === "count") at = writeCounts(bytes, at, rows.cells, offsets, column, columns);
-    for (let next = column; packing !== "count" && next < column + columns; next++) {
-      if (packing === "share") at = writeShares(bytes, at, rows.cells, offsets, next);
-      else at = writeSteps(bytes, at, rows.cells, offsets, next, texts);
+    const end = column + 8 * columns;
+    if (packing === "count") at = loops.writeCounts(at, column, list, count, columns);
+    for (; packing !== "count" && column < end; column += 8) {
+      at = packing === "share" ? loops.writeShares(at, column, list, count) : loops.writeSteps(at, column, list, count);
     }
-    column += columns;
+    column = end;
   }
-  writeHead(bytes.view, start, rows.layout.kind, rows.width, offsets.length, at - start);
-  return at;
+  const end = (at >>> 0) - view.byteOffset;
+  writeHead(view, start, rows.layout.kind, rows.width, count, end - start);
+  return end;
 }
 
 export function writeHead(
@@ -50,20 +45,23 @@ export function writeHead(
   view.setUint32(start + 8, length, true);
 }
 
-/** Replaces the content of `rows` with that of frames laid end to end. */
-export function readFrames(frames: Uint8Array, rows: Rows, texts: Texts): void {
-  const bytes = viewBytes(frames);
+/** Replaces the content of `rows` with that of frames laid end to end. Texts go to those of the rows' kernel. */
+export function readFrames(frames: Uint8Array, rows: Rows): void {
+  const view = asView(rows.kernel.receive(frames));
+  let count = 0;
+  for (let at = 0; at < frames.length; at += frameLength(view, at)) count += countRows(view, at, rows);
   rows.clear();
+  rows.reserve(count);
   try {
-    for (let at = 0; at < frames.length; ) at = readFrame(bytes, at, rows, texts);
+    for (let at = 0; at < frames.length; ) at = readFrame(view, at, rows);
   } catch (error) {
-    throw error instanceof RangeError ? badFrame("it is cut short") : error;
+    throw error instanceof WebAssembly.RuntimeError ? badFrame("it is cut short") : error;
   }
 }
 
 /** Throws unless the bytes are whole frames of a version that can be read. */
 export function checkFrames(frames: Uint8Array): void {
-  const { view } = viewBytes(frames);
+  const view = asView(frames);
   for (let at = 0; at < frames.length; ) at += frameLength(view, at);
 }
 
@@ -75,9 +73,7 @@ export function frameLength(view: DataView, start: number): number {
   return length;
 }
 
-function readFrame(bytes: Bytes, start: number, rows: Rows, texts: Texts): number {
-  const { view } = bytes;
-  const { layout, width } = rows;
+function countRows(view: DataView, start: number, { layout, width }: Rows): number {
   const length = frameLength(view, start);
   const kind = view.getUint8(start + 1);
   const columnCount = view.getUint16(start + 2, true);
@@ -86,20 +82,28 @@ function readFrame(bytes: Bytes, start: number, rows: Rows, texts: Texts): numbe
   }
   const count = view.getUint32(start + 4, true);
   if (count * width > length) throw badFrame("it is cut short");
+  return count;
+}
 
-  let first = rows.add(count);
-  const end = first + count * width;
-  let at = start + HEAD_BYTES;
-  for (const { packing, columns } of layout.runs) {
-    if (packing === "count") at = readCounts(bytes, at, rows.cells, first, end, width, columns);
-    for (let next = first; packing !== "count" && next < first + columns; next++) {
-      if (packing === "share") at = readShares(bytes, at, rows.cells, next, end, width);
-      else at = readSteps(bytes, at, rows.cells, next, end, width, texts);
+function readFrame(view: DataView, start: number, rows: Rows): number {
+  const { loops } = rows.kernel;
+  const length = view.getUint32(start + 8, true);
+  const frame = view.byteOffset + start;
+  const stride = 8 * rows.width;
+  let column = 8 * rows.add(view.getUint32(start + 4, true)) + rows.address;
+  const last = rows.address + rows.count * stride;
+  let at = frame + HEAD_BYTES;
+  for (const { packing, columns } of rows.layout.runs) {
+    const end = column + 8 * columns;
+    if (packing === "count") at = loops.readCounts(at, column, last, stride, columns);
+    for (; packing !== "count" && column < end; column += 8) {
+      if (packing === "share") at = loops.readShares(at, column, last, stride);
+      else at = loops.readSteps(at, frame + length, column, last, stride);
     }
-    first += columns;
+    column = end;
   }
-  if (at !== start + length) throw badFrame(`its rows take ${at - start} bytes, not ${length}`);
-  return at;
+  if (at >>> 0 !== frame + length) throw badFrame(`its rows take ${(at >>> 0) - frame} bytes, not ${length}`);
+  return start + length;
 }
 
 function badFrame(cause: string): BlockwalkError {

@@ -1,39 +1,64 @@
 import { keyText, type Texts } from "../ids/key.js";
+import type { Kernel } from "../kernel/kernel.js";
 import { type Layout, sortColumns } from "./layouts.js";
 
-/** Decoded rows, one after another in `cells`. Meant to be cleared and reused, which spares the collector. */
+/** Decoded rows, one after another in `cells`. Their memory is a kernel's, so they should be cleared and reused. */
 export class Rows {
   cells: Float64Array = new Float64Array(0);
+  /** Where the cells are in the kernel. */
+  address = 0;
   count = 0;
   readonly width: number;
+  private capacity = 0;
+  private readonly range: Float64Array;
 
-  constructor(readonly layout: Layout) {
+  constructor(
+    readonly layout: Layout,
+    readonly kernel: Kernel,
+  ) {
     this.width = layout.width;
+    this.range = kernel.floats(2);
   }
 
-  /** Adds rows and gives the first one's offset. This can replace `cells`, and the new cells hold old values. */
+  /** Adds rows and gives the first one's offset. This can move `cells`, and the new cells hold old values. */
   add(rows = 1): number {
     const offset = this.count * this.width;
+    if (this.count + rows > this.capacity) this.moveTo(2 * this.count + rows);
     this.count += rows;
-    if (this.count * this.width > this.cells.length) {
-      const larger = new Float64Array(Math.ceil(this.count * 1.5) * this.width);
-      larger.set(this.cells.subarray(0, offset));
-      this.cells = larger;
-    }
     return offset;
+  }
+
+  /** Makes room for this many rows in all. */
+  reserve(rows: number): void {
+    if (rows > this.capacity) this.moveTo(Math.ceil(1.25 * rows));
   }
 
   get(row: number, column: number): number {
     return this.cells[row * this.width + column];
   }
 
+  /** The least and the greatest value of a column. */
+  rangeOf(column: number): Float64Array {
+    this.kernel.loops.findRange(this.address + 8 * column, this.count, this.width, this.range.byteOffset);
+    return this.range.slice();
+  }
+
   clear(): void {
     this.count = 0;
+  }
+
+  private moveTo(capacity: number): void {
+    const larger = this.kernel.floats(capacity * this.width);
+    larger.set(this.cells.subarray(0, this.count * this.width));
+    this.cells = larger;
+    this.address = larger.byteOffset;
+    this.capacity = capacity;
   }
 }
 
 /** The text that a row of results is sorted by. */
-export function sortText(rows: Rows, row: number, texts: Texts): string {
+export function sortText(rows: Rows, row: number): string {
+  const { texts } = rows.kernel;
   let text = keyText(rows.get(row, 0), texts);
   for (let column = 1; column < sortColumns(rows.layout); column++) {
     text += `\0${keyText(rows.get(row, column), texts)}`;

@@ -45,12 +45,42 @@ export function levelOfCode(code: string): string {
   return LEVEL_OF_CODE[code] ?? code;
 }
 
-/** The unit of `digits` digits that holds a Census id; UNKNOWN if the id is of another kind or too coarse. */
-export function cutKey(key: number, digits: number, scheme: IdScheme): number {
-  const length = digitCount(key);
-  if (length < digits || levelOfDigits(length, scheme) === undefined) return UNKNOWN;
-  const plain = isLettered(key) ? digitKey(digitValue(key), length) : key;
-  return Math.floor(plain / POWERS_OF_TEN[length - digits]);
+/** Cuts Census ids to one level. Neighbouring rows mostly lie in one unit, so it remembers the last one's range. */
+export class Cutter {
+  private unit = UNKNOWN;
+  private low = Number.POSITIVE_INFINITY;
+  private high = Number.POSITIVE_INFINITY;
+
+  constructor(
+    private readonly digits: number,
+    private readonly scheme: IdScheme,
+  ) {}
+
+  /** The unit that holds an id; UNKNOWN if the id is of another kind or too coarse. */
+  cut(key: number): number {
+    return this.isNear(key) ? this.unit : this.cutAnew(key);
+  }
+
+  /** Whether two ids are of one length and in one unit. */
+  agree(left: number, right: number): boolean {
+    const unit = this.cut(left);
+    if (this.isNear(left) && this.isNear(right)) return true;
+    return unit !== UNKNOWN && unit === this.cut(right) && digitCount(left) === digitCount(right);
+  }
+
+  private isNear(key: number): boolean {
+    return key >= this.low && key < this.high;
+  }
+
+  private cutAnew(key: number): number {
+    const length = digitCount(key);
+    if (length < this.digits || levelOfDigits(length, this.scheme) === undefined) return UNKNOWN;
+    const span = POWERS_OF_TEN[length - this.digits];
+    this.unit = Math.floor((isLettered(key) ? digitKey(digitValue(key), length) : key) / span);
+    this.low = this.unit * span;
+    this.high = this.low + span;
+    return this.unit;
+  }
 }
 
 /** The code of a summary level in a P.L. 94-171 file. */

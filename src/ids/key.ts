@@ -7,17 +7,13 @@
  *   3e15 to 5.6e15 a 1990 block of 14 digits and a letter
  *   from 6e15      the same with 13 digits, as when its leading zero is lost
  */
+import { LETTERED, LETTERS, MOST_DIGITS, SHORT_LETTERED } from "../kernel/codes.js";
 
 /** No id: as a unit, "in no unit". */
 export const BLANK = 0;
 /** The unit of a block that the header lacks, or of an id that cannot be cut. */
 export const UNKNOWN = 1;
-export const MOST_DIGITS = 15;
 export const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, exponent) => Number(`1e${exponent}`));
-
-const LETTERED = 3e15;
-const SHORT_LETTERED = 6e15;
-const LETTERS = 26;
 
 /** The ids that do not pack into a number, each stored once. */
 export class Texts {
@@ -59,11 +55,6 @@ export function digitKey(value: number, length: number): number {
   return POWERS_OF_TEN[length] + value;
 }
 
-/** `length` is 14 or 13, and `letter` counts from 0 for A. */
-export function letteredKey(value: number, length: number, letter: number): number {
-  return (length === 14 ? LETTERED : SHORT_LETTERED) + value * LETTERS + letter;
-}
-
 export function isLettered(key: number): boolean {
   return key >= LETTERED;
 }
@@ -74,6 +65,11 @@ export function digitCount(key: number): number {
   let length = MOST_DIGITS;
   while (length > 0 && key < POWERS_OF_TEN[length]) length--;
   return length;
+}
+
+/** The length of all the keys in a range, if they are plain digits of one length; otherwise 0. */
+export function commonLength([least, greatest]: Float64Array): number {
+  return greatest < LETTERED && digitCount(least) === digitCount(greatest) ? digitCount(least) : 0;
 }
 
 /** The number that a packed id's digits spell. */
@@ -97,11 +93,4 @@ export function keyText(key: number, texts: Texts): string {
 
 function letteredPart(key: number): number {
   return key - (key < SHORT_LETTERED ? LETTERED : SHORT_LETTERED);
-}
-
-/** A well-mixed 32-bit hash of a whole number below 2^53. Shards depend on it, so it must never change. */
-export function hashNumber(value: number): number {
-  let hash = Math.imul(value | 0, 0x9e3779b1) ^ Math.imul((value / 0x100000000) | 0, 0x85ebca77);
-  hash = Math.imul(hash ^ (hash >>> 15), 0x2c1b3c6d);
-  return (hash ^ (hash >>> 13)) & 0x7fffffff;
 }

@@ -1,9 +1,10 @@
 /** Tells from a preview what a table is: a crosswalk, or data with an id, a year and counts. */
 import { basename } from "node:path";
 import { levelOfDigits } from "../ids/census.js";
-import { digitCount, Texts } from "../ids/key.js";
+import { digitCount } from "../ids/key.js";
 import { keyOfText } from "../ids/spelling.js";
 import type { Release } from "../job/schema.js";
+import { borrowKernel } from "../kernel/kernel.js";
 import { recogniseDialect } from "../producers/dialects.js";
 import { whyNoCount } from "../producers/labels.js";
 import { placeholderOf, readWritten } from "../producers/text/notation.js";
@@ -86,7 +87,7 @@ export function shapesOf({ names, rows }: Preview, id: string[], year = 2000, dr
       .map((name) => row[names.findIndex((other) => other.toLowerCase() === name.toLowerCase())] ?? "")
       .join("");
     if (text === "") continue;
-    const digits = digitCount(keyOfText(dropsPoints ? text.replace(".", "") : text, scheme, new Texts()));
+    const digits = digitCount(keyOfText(dropsPoints ? text.replace(".", "") : text, scheme, borrowKernel()));
     // A zero may be lost, but only long ids are told by one digit less.
     const level = levelOfDigits(digits, scheme) ?? (digits >= 10 ? levelOfDigits(digits + 1, scheme) : undefined);
     const shape = isZip ? "ZIP code" : level && (level !== "county" || mayBeCounty) ? level : `${digits}-digit`;

@@ -34,7 +34,7 @@ export class BlockIndex {
 
   /** The position of an id's row in the cells, or ABSENT. */
   find(key: number): number {
-    const index = this.ids.findNear(key);
+    const index = this.ids.find(key);
     return index === ABSENT ? ABSENT : this.offsets[index];
   }
 

@@ -3,7 +3,7 @@ import { readFrames } from "../frames/frame.js";
 import { AREA, FROM, LINE, linkLayout, TO, WEIGHTS } from "../frames/layouts.js";
 import { Rows, settleTextKeys } from "../frames/rows.js";
 import { emptyLinkFacts, type LinkFacts } from "../frames/tally.js";
-import { BLANK, Texts } from "../ids/key.js";
+import { BLANK, type Texts } from "../ids/key.js";
 import { type SealedJoin, sealOf } from "../job/plan.js";
 import { crosswalkRole, crosswalkRoles } from "../job/stages.js";
 import { ABSENT } from "./key-index.js";
@@ -22,7 +22,7 @@ const TRACE = 1e-300;
  * somewhere else.
  */
 export class Chain implements Processor<LinkFacts> {
-  private readonly texts = new Texts();
+  private readonly texts: Texts;
   private readonly earlier: Rows;
   private readonly later: Rows;
   private readonly links: Rows;
@@ -37,10 +37,15 @@ export class Chain implements Processor<LinkFacts> {
     private readonly hop: number,
     private readonly writer: BatchWriter,
   ) {
+    this.texts = writer.kernel.texts;
     this.weights = sealed.join.weights.length;
-    [this.earlier, this.later, this.links] = [0, 1, 2].map(() => new Rows(linkLayout(this.weights, 0)));
-    this.earlierGroups = new LinkGroups(this.weights, hop === 1 ? sealOf(sealed, "crosswalk") : undefined);
-    this.laterGroups = new LinkGroups(this.weights, sealOf(sealed, crosswalkRole(hop)));
+    [this.earlier, this.later, this.links] = [0, 1, 2].map(() => new Rows(linkLayout(this.weights, 0), writer.kernel));
+    this.earlierGroups = new LinkGroups(
+      writer.kernel,
+      this.weights,
+      hop === 1 ? sealOf(sealed, "crosswalk") : undefined,
+    );
+    this.laterGroups = new LinkGroups(writer.kernel, this.weights, sealOf(sealed, crosswalkRole(hop)));
   }
 
   process(frames: ShardFrames): { batch: Batch; facts: LinkFacts } {
@@ -48,8 +53,8 @@ export class Chain implements Processor<LinkFacts> {
     const { join } = this.sealed;
     const facts = emptyLinkFacts();
     texts.clear();
-    readFrames(frames.crosswalk ?? NO_FRAMES, earlier, texts);
-    readFrames(frames.next ?? NO_FRAMES, later, texts);
+    readFrames(frames.crosswalk ?? NO_FRAMES, earlier);
+    readFrames(frames.next ?? NO_FRAMES, later);
     settleTextKeys(texts, [earlier, later]);
     facts.restoredIds = this.zeros.restore(
       { rows: earlier, column: TO },
@@ -68,7 +73,7 @@ export class Chain implements Processor<LinkFacts> {
     for (let index = 0; index < earlierGroups.starts[earlierGroups.blocks.size]; index++) {
       if (this.follow(earlierGroups.offsets[index]) && isLast) facts.chainedRows++;
     }
-    this.writer.writeByShard(links, isLast && !join.inputs.header ? FROM : TO, texts, join.shards);
+    this.writer.writeByShard(links, isLast && !join.inputs.header ? FROM : TO, join.shards);
     return { batch: this.writer.finish(), facts };
   }
 
@@ -81,7 +86,7 @@ export class Chain implements Processor<LinkFacts> {
       this.links.cells.set(first.subarray(link + AREA, link + WEIGHTS + weights), at + AREA);
       return false;
     }
-    const group = laterGroups.blocks.findNear(first[link + TO]);
+    const group = laterGroups.blocks.find(first[link + TO]);
     const touches = this.touches(first, link);
     let covered = 0;
     for (const next of group === ABSENT ? [] : laterGroups.linksOf(group)) {

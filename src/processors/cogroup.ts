@@ -5,9 +5,10 @@ import { Rows, settleTextKeys } from "../frames/rows.js";
 import { placeOf } from "../frames/seal.js";
 import { OTHER_DIGITS, type Shapes, type Tally } from "../frames/tally.js";
 import { GEOID_DIGITS, type IdScheme, levelOfDigits } from "../ids/census.js";
-import { digitCount, keyText, Texts, UNKNOWN } from "../ids/key.js";
+import { commonLength, digitCount, keyText, type Texts, UNKNOWN } from "../ids/key.js";
 import { headerFieldCount, type Level, type SealedJoin, sealOf } from "../job/plan.js";
 import { stagesOf } from "../job/stages.js";
+import type { Kernel } from "../kernel/kernel.js";
 import { quote } from "../words.js";
 import { BlockIndex } from "./block-index.js";
 import { LinkGroups } from "./link-groups.js";
@@ -18,28 +19,36 @@ import { ZeroRestorer } from "./zeros.js";
 
 /** One shard of the last cogroup, by source block: its source rows and their links, matched up and checked. */
 export class Cogroup {
-  readonly texts = new Texts();
+  readonly texts: Texts;
   readonly source: BlockIndex;
   readonly links: Rows;
   readonly groups: LinkGroups;
   private readonly header: BlockIndex;
   private readonly zeros = new ZeroRestorer();
 
-  constructor(private readonly sealed: SealedJoin) {
+  constructor(
+    private readonly sealed: SealedJoin,
+    kernel: Kernel,
+  ) {
+    this.texts = kernel.texts;
     const { join, seals } = sealed;
-    this.groups = new LinkGroups(join.weights.length, stagesOf(join).length === 1 ? seals.crosswalk : undefined);
-    this.source = new BlockIndex(new Rows(sourceLayout(join.measures.length)), this.texts);
-    this.header = new BlockIndex(new Rows(headerLayout(headerFieldCount(join))), this.texts);
-    this.links = new Rows(linkLayout(join.weights.length, headerFieldCount(join)));
+    this.groups = new LinkGroups(
+      kernel,
+      join.weights.length,
+      stagesOf(join).length === 1 ? seals.crosswalk : undefined,
+    );
+    this.source = new BlockIndex(new Rows(sourceLayout(join.measures.length), kernel), this.texts);
+    this.header = new BlockIndex(new Rows(headerLayout(headerFieldCount(join)), kernel), this.texts);
+    this.links = new Rows(linkLayout(join.weights.length, headerFieldCount(join)), kernel);
   }
 
   load(frames: ShardFrames, tally: Tally): void {
     const { texts, source, links, header } = this;
     const { join, seals } = this.sealed;
     texts.clear();
-    readFrames(frames.source ?? NO_FRAMES, source.rows, texts);
-    readFrames(frames.crosswalk ?? NO_FRAMES, links, texts);
-    readFrames(frames.header ?? NO_FRAMES, header.rows, texts);
+    readFrames(frames.source ?? NO_FRAMES, source.rows);
+    readFrames(frames.crosswalk ?? NO_FRAMES, links);
+    readFrames(frames.header ?? NO_FRAMES, header.rows);
     settleTextKeys(texts, [source.rows, links, header.rows]);
 
     const other = seals.crosswalk ? { rows: links, column: FROM } : { rows: header.rows, column: ID };
@@ -153,7 +162,9 @@ export class Cogroup {
     }
   }
 
-  private shapesOf({ cells, count, width }: Rows, column: number, scheme: IdScheme): Shapes {
+  private shapesOf(rows: Rows, column: number, scheme: IdScheme): Shapes {
+    const { cells, width } = rows;
+    const count = commonLength(rows.rangeOf(column)) > 0 ? 1 : rows.count;
     const shapes: Shapes = {};
     let seen = 1;
     for (let at = 0; at < count * width; at += width) {

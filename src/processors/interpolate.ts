@@ -1,13 +1,15 @@
 import type { Batch, BatchWriter } from "../frames/batch.js";
 import { AREA, FIELDS, ID, WEIGHTS } from "../frames/layouts.js";
-import { type Account, emptyTally, SAMPLE_SIZE, type Tally } from "../frames/tally.js";
+import { emptyTally, SAMPLE_SIZE, type Tally } from "../frames/tally.js";
 import { BLANK, keyText, UNKNOWN } from "../ids/key.js";
 import type { Join, SealedJoin } from "../job/plan.js";
+import type { Loops } from "../kernel/loops.js";
+import { Books, type OpenAccount } from "./books.js";
 import { Cogroup } from "./cogroup.js";
 import { ABSENT } from "./key-index.js";
 import { KeySorter } from "./key-sorter.js";
 import type { Processor, ShardFrames } from "./processor.js";
-import { Shares, TOLERANCE } from "./shares.js";
+import { isWhole, Shares, TOLERANCE } from "./shares.js";
 import { type MeasureRange, UnitSums } from "./unit-sums.js";
 
 /** Applies weights and bounds to one shard's source blocks, and gives partial sums for every level. */
@@ -19,8 +21,8 @@ export class Interpolate implements Processor<Tally> {
   private readonly sums: UnitSums[];
   /** The measures of each weight. */
   private readonly ranges: MeasureRange[];
-  /** The accounts that have counted the block at hand, and whether as one with data. */
-  private readonly counted = new Map<Account, boolean>();
+  private readonly books: Books;
+  private readonly loops: Loops;
   /** The block at hand: its position in the source's cells, and what its values hold. */
   private block = 0;
   private hasData = false;
@@ -32,24 +34,27 @@ export class Interpolate implements Processor<Tally> {
   ) {
     const { join } = sealed;
     this.join = join;
-    this.cogroup = new Cogroup(sealed);
+    this.cogroup = new Cogroup(sealed, writer.kernel);
     this.ranges = join.weights.map((_, weight) => rangeOf(join, weight));
     this.shares = join.levels.map((level) => new Shares(level, join));
-    this.sums = join.levels.map(() => new UnitSums(join.measures.length));
+    this.sums = join.levels.map(() => new UnitSums(join.measures.length, writer.kernel));
+    this.books = new Books(join.measures.length, join.levels.length, writer.kernel);
+    this.loops = writer.kernel.loops;
   }
 
   process(frames: ShardFrames): { batch: Batch; facts: Tally } {
     const { cogroup, join } = this;
-    const { groups, texts } = cogroup;
+    const { groups } = cogroup;
     const tally = emptyTally(join.measures.length, join.levels.length);
     cogroup.load(frames, tally);
-    for (const scratch of [...this.shares, ...this.sums]) scratch.clear();
+    for (const scratch of [...this.shares, ...this.sums, this.books]) scratch.clear();
 
     this.allocateInOrder(tally);
+    this.books.closeInto(tally);
     if (tally.sourceRows - tally.notInCrosswalk.blocks < groups.blocks.size) this.visitBlocksWithoutRows();
 
     tally.idWidths = this.sums.map((sums, level) =>
-      this.writer.writeSorted(level, sums.finish(tally.levels[level].allocated, this.shares[level].names), texts),
+      this.writer.writeSorted(level, sums.finish(tally.levels[level].allocated, this.shares[level].names)),
     );
     return { batch: this.writer.finish(), facts: tally };
   }
@@ -60,27 +65,27 @@ export class Interpolate implements Processor<Tally> {
     const order = this.sorter.sort(source.ids.keys, source.ids.size);
     for (let index = 0; index < order.length; index++) {
       this.takeBlock(source.offsets[order[index]], tally);
-      const group = groups.blocks.findNear(source.ids.keys[order[index]]);
+      const group = groups.blocks.find(source.ids.keys[order[index]]);
       for (let weight = 0; weight < this.ranges.length; weight++) {
-        if (group === ABSENT) this.book(tally.notInCrosswalk, this.ranges[weight], 1, true);
-        else this.allocate(group, weight, tally);
+        if (group === ABSENT) this.book(this.books.notInCrosswalk, this.ranges[weight], 1, true);
+        else this.allocate(group, weight);
       }
     }
   }
 
   private takeBlock(block: number, tally: Tally): void {
-    const { cells, width } = this.cogroup.source.rows;
+    const { address, width } = this.cogroup.source.rows;
+    const values = address + 8 * (block + FIELDS);
     this.block = block;
-    if (this.counted.size > 0) this.counted.clear();
     if (this.missingMeasures.length > 0) this.missingMeasures = [];
-    let size = sumOfSizes(cells, block + FIELDS, block + width);
+    let size = this.loops.sumOfSizes(values, width - FIELDS);
     if (Number.isNaN(size)) {
       this.takeMissingValues(tally);
-      size = sumOfSizes(cells, block + FIELDS, block + width);
+      size = this.loops.sumOfSizes(values, width - FIELDS);
     }
     tally.magnitude += size;
     this.hasData = size > 0;
-    if (this.hasData) addShare(tally.input, cells, block + FIELDS, 0, width - FIELDS, 1);
+    if (this.hasData) this.loops.addShare(this.books.input.address, values, width - FIELDS, 1);
   }
 
   /** A missing value is added as 0 and marked apart, so that the ledger still balances for the rest. */
@@ -94,39 +99,51 @@ export class Interpolate implements Processor<Tally> {
     }
   }
 
-  private allocate(group: number, weight: number, tally: Tally): void {
-    const { cogroup, missingMeasures } = this;
-    const range = this.ranges[weight];
+  private allocate(group: number, weight: number): void {
+    const { books, cogroup } = this;
+    const { offsets, starts } = cogroup.groups;
     const total = cogroup.totalWeight(group, weight);
-    const gap = 1 - total / cogroup.scaleOf(total);
-    if (gap !== 0)
-      this.book(gap > 0 ? tally.weightShortOfOne : tally.weightOverOne, range, gap, Math.abs(gap) > TOLERANCE);
-
-    for (let level = 0; level < this.shares.length; level++) {
-      const shares = this.shares[level];
-      const sums = this.sums[level];
-      cogroup.collect(shares, group, weight, total);
-      for (let index = 0; index < shares.count; index++) {
-        const unit = shares.reached[index];
-        const key = shares.units.keys[unit];
-        const share = shares.weights[unit];
-        if (!shares.touches(unit)) {
-          if (this.join.absentIsZero) sums.open(unit, key);
-        } else if (key === BLANK) {
-          if (share > 0) this.book(tally.levels[level].inNoUnit, range, share, true);
-        } else if (key === UNKNOWN) {
-          this.refuseUnknownUnit(shares, group, weight);
-        } else {
-          const row = sums.open(unit, key);
-          if (this.hasData)
-            sums.add(row, cogroup.source.rows.cells, this.block + FIELDS, range, share, shares.isInside(unit));
-          for (let at = 0; at < missingMeasures.length; at++) {
-            if (missingMeasures[at] >= range.start && missingMeasures[at] < range.end)
-              sums.markMissing(row, missingMeasures[at]);
-          }
-        }
-      }
+    const scaled = total / cogroup.scaleOf(total);
+    if (scaled !== 1) {
+      const account = scaled < 1 ? books.weightShortOfOne : books.weightOverOne;
+      this.book(account, this.ranges[weight], 1 - scaled, Math.abs(1 - scaled) > TOLERANCE);
     }
+
+    const { cells } = cogroup.links;
+    const link = offsets[starts[group]];
+    // After the roll-up most blocks have one link, and nothing to collect.
+    if (starts[group + 1] - starts[group] === 1 && scaled > 0) {
+      const isInside = isWhole(cells[link + AREA]);
+      for (let level = 0; level < this.shares.length; level++)
+        this.give(level, this.shares[level].unitOf(cells, link), group, weight, scaled, isInside);
+    } else {
+      for (let level = 0; level < this.shares.length; level++) this.split(level, group, weight, total);
+    }
+  }
+
+  private split(level: number, group: number, weight: number, total: number): void {
+    const shares = this.shares[level];
+    this.cogroup.collect(shares, group, weight, total);
+    for (let index = 0; index < shares.count; index++) {
+      const unit = shares.reached[index];
+      if (shares.touches(unit)) this.give(level, unit, group, weight, shares.weights[unit], shares.isInside(unit));
+      else if (this.join.absentIsZero) this.sums[level].open(unit, shares.units.keys[unit]);
+    }
+  }
+
+  /** Gives a share of the block at hand to a unit that it touches. */
+  private give(level: number, unit: number, group: number, weight: number, share: number, isInside: boolean): void {
+    const key = this.shares[level].units.keys[unit];
+    const range = this.ranges[weight];
+    if (key === UNKNOWN) this.refuseUnknownUnit(this.shares[level], group, weight);
+    if (key === BLANK) {
+      if (share > 0) this.book(this.books.inNoUnit[level], range, share, true);
+      return;
+    }
+    const sums = this.sums[level];
+    const row = sums.open(unit, key);
+    if (this.hasData) sums.add(row, this.cogroup.source.rows, this.block + FIELDS, range, share, isInside);
+    if (this.missingMeasures.length > 0) sums.markMissing(row, this.missingMeasures, range);
   }
 
   /** Crosswalk blocks that the source lacks still have their weights checked, and may lead to zeros. */
@@ -147,22 +164,20 @@ export class Interpolate implements Processor<Tally> {
   }
 
   /** Books a share of the block at hand. One that is only rounding is added, but its block is not counted. */
-  private book(account: Account, { start, margins }: MeasureRange, share: number, isCounted: boolean): void {
-    const { cells } = this.cogroup.source.rows;
-    const first = this.block + FIELDS;
-    if (this.hasData) addShare(account.amounts, cells, first, start, margins, share);
+  private book(account: OpenAccount, { start, margins }: MeasureRange, share: number, isCounted: boolean): void {
+    const { block, loops } = this;
+    const { rows } = this.cogroup.source;
+    const values = rows.address + 8 * (block + FIELDS + start);
+    if (this.hasData) loops.addShare(account.address + 8 * start, values, margins - start, share);
     if (!isCounted) return;
-    // With several weights a block can come to one account several times.
-    const earlier = this.ranges.length > 1 ? this.counted.get(account) : undefined;
-    const hasData =
-      this.hasData &&
-      (margins - start === account.amounts.length || sumOfSizes(cells, first + start, first + margins) > 0);
-    if (this.ranges.length > 1) this.counted.set(account, hasData || earlier === true);
-    if (earlier === undefined) account.blocks++;
-    if (!hasData || earlier) return;
+    if (account.lastBlock !== block) account.blocks++;
+    account.lastBlock = block;
+    if (!this.hasData || account.lastBlockWithData === block) return;
+    if (margins - start < rows.width - FIELDS && loops.sumOfSizes(values, margins - start) === 0) return;
+    account.lastBlockWithData = block;
     account.blocksWithData++;
     if (account.sampleIds.length < SAMPLE_SIZE)
-      account.sampleIds.push(keyText(cells[this.block + ID], this.cogroup.texts));
+      account.sampleIds.push(keyText(rows.cells[block + ID], this.cogroup.texts));
   }
 
   private refuseUnknownUnit(shares: Shares, group: number, weight: number): never {
@@ -178,21 +193,4 @@ function rangeOf({ measures }: Join, weight: number): MeasureRange {
   const start = measures.findIndex((measure) => measure.weight === weight);
   const own = measures.filter((measure) => measure.weight === weight);
   return { start, margins: start + own.filter(({ kind }) => kind !== "margin").length, end: start + own.length };
-}
-
-function sumOfSizes(cells: Float64Array, start: number, end: number): number {
-  let size = 0;
-  for (let at = start; at < end; at++) size += Math.abs(cells[at]);
-  return size;
-}
-
-function addShare(
-  totals: number[],
-  cells: Float64Array,
-  first: number,
-  start: number,
-  end: number,
-  share: number,
-): void {
-  for (let index = start; index < end; index++) totals[index] += cells[(first + index) | 0] * share;
 }

@@ -1,6 +1,7 @@
 import { FROM, LINE, TO, WEIGHTS } from "../frames/layouts.js";
-import { atLeast, type Rows } from "../frames/rows.js";
+import type { Rows } from "../frames/rows.js";
 import { type Seal, tableOf } from "../frames/seal.js";
+import type { Kernel } from "../kernel/kernel.js";
 import { KeyIndex } from "./key-index.js";
 
 const LARGEST_INSERTION_SORT = 24;
@@ -12,11 +13,14 @@ export class LinkGroups {
   /** Group `g` is `offsets[starts[g]]` up to `offsets[starts[g + 1]]`, each the position of a link in the cells. */
   starts: Int32Array = new Int32Array(0);
   offsets: Int32Array = new Int32Array(0);
-  private groupOfRow: Int32Array = new Int32Array(0);
+  /** The first row of each run of rows with one source block. */
+  private runs: Int32Array = new Int32Array(0);
+  private groupOfRun: Int32Array = new Int32Array(0);
   private readonly sharesEnd: number;
 
   /** `seal` is that of the crosswalk, if the links are its rows as they were read. */
   constructor(
+    private readonly kernel: Kernel,
     weights: number,
     private readonly seal?: Seal,
   ) {
@@ -24,12 +28,15 @@ export class LinkGroups {
   }
 
   /** Gives the number of rows left out because another file of the crosswalk has them too. */
-  build({ cells, count, width }: Rows): number {
-    this.starts = atLeast(this.starts, count + 2).fill(0, 0, count + 2);
-    this.offsets = atLeast(this.offsets, count);
-    this.groupOfRow = atLeast(this.groupOfRow, count);
+  build(links: Rows): number {
+    const { cells, count } = links;
+    if (this.runs.length <= count) {
+      const length = Math.ceil(1.25 * count) + 2;
+      [this.starts, this.offsets, this.groupOfRun] = [0, 1, 2].map(() => new Int32Array(length + 1));
+      this.runs = this.kernel.integers(length);
+    }
     this.blocks.clear();
-    this.group(cells, count, width);
+    this.group(links);
     this.sort(cells);
     return this.seal && this.seal.tables.length > 1 ? this.dropRepeats(cells, this.seal) : 0;
   }
@@ -38,15 +45,21 @@ export class LinkGroups {
     return this.offsets.subarray(this.starts[group], this.starts[group + 1]);
   }
 
-  private group(cells: Float64Array, count: number, width: number): void {
-    const { blocks, starts, offsets, groupOfRow } = this;
-    for (let row = 0, at = FROM, group = 0; row < count; row++, at += width) {
-      if (row === 0 || cells[at] !== cells[at - width]) group = blocks.add(cells[at]);
-      groupOfRow[row] = group;
-      starts[group + 2]++;
+  private group({ cells, address, count, width }: Rows): void {
+    const { blocks, starts, offsets, runs, groupOfRun } = this;
+    const runCount = this.kernel.loops.findRuns(address + 8 * FROM, count, width, runs.byteOffset);
+    for (let run = 0; run < runCount; run++) groupOfRun[run] = blocks.add(cells[runs[run] * width + FROM]);
+    if (blocks.size === runCount) {
+      starts.set(runs.subarray(0, runCount + 1));
+      for (let row = 0; row < count; row++) offsets[row] = row * width;
+      return;
     }
+    starts.fill(0, 0, blocks.size + 2);
+    for (let run = 0; run < runCount; run++) starts[groupOfRun[run] + 2] += runs[run + 1] - runs[run];
     for (let group = 0; group < blocks.size; group++) starts[group + 2] += starts[group + 1];
-    for (let row = 0; row < count; row++) offsets[starts[groupOfRow[row] + 1]++] = row * width;
+    for (let run = 0; run < runCount; run++) {
+      for (let row = runs[run]; row < runs[run + 1]; row++) offsets[starts[groupOfRun[run] + 1]++] = row * width;
+    }
   }
 
   private sort(cells: Float64Array): void {

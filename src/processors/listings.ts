@@ -27,7 +27,7 @@ abstract class Listing implements Processor<Tally> {
     sealed: SealedJoin,
     protected readonly writer: BatchWriter,
   ) {
-    this.cogroup = new Cogroup(sealed);
+    this.cogroup = new Cogroup(sealed, writer.kernel);
     this.join = sealed.join;
   }
 
@@ -42,7 +42,7 @@ abstract class Listing implements Processor<Tally> {
 }
 
 export class ListHarmonized extends Listing {
-  private readonly listing = new Rows(harmonizedLayout(this.join.measures.length));
+  private readonly listing = new Rows(harmonizedLayout(this.join.measures.length), this.writer.kernel);
 
   protected list(tally: Tally): void {
     const { cogroup, listing } = this;
@@ -53,12 +53,12 @@ export class ListHarmonized extends Listing {
       listing.cells[row] = cells[at + ID];
       for (let field = FIELDS; field < width; field++) listing.cells[row + 1 + field - FIELDS] = cells[at + field];
     }
-    tally.idWidths = [this.writer.writeSorted(0, listing, cogroup.texts)];
+    tally.idWidths = [this.writer.writeSorted(0, listing)];
   }
 }
 
 export class ListRolledUp extends Listing {
-  private readonly listing = new Rows(rolledUpLayout(this.join.weights.length));
+  private readonly listing = new Rows(rolledUpLayout(this.join.weights.length), this.writer.kernel);
 
   protected list(tally: Tally): void {
     const { cogroup, listing, join } = this;
@@ -71,7 +71,7 @@ export class ListRolledUp extends Listing {
       for (let at = 0; at < listing.count * listing.width; at += listing.width)
         listing.cells[at + 3] = shares.names[listing.cells[at + 3]];
       tally.unlistedRows = Math.max(tally.unlistedRows, unlistedRows);
-      this.writer.writeSorted(table, listing, cogroup.texts);
+      this.writer.writeSorted(table, listing);
     });
   }
 
@@ -108,14 +108,17 @@ export class ListRolledUp extends Listing {
 }
 
 export class ListContributions extends Listing {
-  private readonly listing = new Rows(contributionsLayout(this.join.weights.length, this.join.measures.length));
+  private readonly listing = new Rows(
+    contributionsLayout(this.join.weights.length, this.join.measures.length),
+    this.writer.kernel,
+  );
 
   protected list(tally: Tally): void {
     const { cogroup, listing, join } = this;
-    const { source, groups, texts } = cogroup;
+    const { source, groups } = cogroup;
     const { cells, count, width } = source.rows;
     const shares = new Shares(join.levels[join.explains?.level ?? 0], join);
-    const wanted = keyOfText(join.explains?.id ?? "", join.targetScheme, texts);
+    const wanted = keyOfText(join.explains?.id ?? "", join.targetScheme, this.writer.kernel);
     listing.clear();
     for (let block = 0; block < count * width; block += width) {
       const group = groups.blocks.find(cells[block + ID]);
@@ -126,7 +129,7 @@ export class ListContributions extends Listing {
       const row = listing.add();
       listing.cells.set([cells[block + ID], ...figures, ...cells.subarray(block + FIELDS, block + width)], row);
     }
-    this.writer.writeSorted(0, listing, texts);
+    this.writer.writeSorted(0, listing);
   }
 
   /** The block's weight and area in the unit, and 1 if it lies wholly inside. */

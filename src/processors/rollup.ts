@@ -3,8 +3,8 @@ import { readFrames } from "../frames/frame.js";
 import { AREA, FROM, headerLayout, ID, linkLayout, TO } from "../frames/layouts.js";
 import { Rows, settleTextKeys } from "../frames/rows.js";
 import { emptyLinkFacts, type LinkFacts } from "../frames/tally.js";
-import { cutKey } from "../ids/census.js";
-import { BLANK, digitCount, Texts, UNKNOWN } from "../ids/key.js";
+import { Cutter } from "../ids/census.js";
+import { BLANK, type Texts, UNKNOWN } from "../ids/key.js";
 import { headerFieldCount, type SealedJoin, sealOf } from "../job/plan.js";
 import { BlockIndex } from "./block-index.js";
 import { LinkGroups } from "./link-groups.js";
@@ -16,14 +16,14 @@ import { ZeroRestorer } from "./zeros.js";
  * its source block. A block's rows that lead to the same units at every level leave as one link.
  */
 export class RollUp implements Processor<LinkFacts> {
-  private readonly texts = new Texts();
+  private readonly texts: Texts;
   private readonly crosswalk: Rows;
   private readonly links: Rows;
   private readonly header: BlockIndex;
   private readonly groups: LinkGroups;
   private readonly zeros = new ZeroRestorer();
-  /** The digits of the finest level that is cut from the id: 0 for none, and Infinity for the target ids themselves. */
-  private readonly finestCut: number;
+  /** For the finest level that is cut from the id. */
+  private readonly cutter?: Cutter;
 
   constructor(
     private readonly sealed: SealedJoin,
@@ -31,13 +31,15 @@ export class RollUp implements Processor<LinkFacts> {
   ) {
     const { join, seals } = sealed;
     const weights = join.weights.length;
-    this.crosswalk = new Rows(linkLayout(weights, 0));
-    this.links = new Rows(linkLayout(weights, headerFieldCount(join)));
-    this.header = new BlockIndex(new Rows(headerLayout(headerFieldCount(join))), this.texts);
-    this.groups = new LinkGroups(weights, seals.crosswalk2 ? undefined : seals.crosswalk);
-    this.finestCut = Math.max(
-      ...join.levels.map((level) => (level.kind === "cut" ? level.digits : level.kind === "target" ? Infinity : 0)),
+    this.texts = writer.kernel.texts;
+    this.crosswalk = new Rows(linkLayout(weights, 0), writer.kernel);
+    this.links = new Rows(linkLayout(weights, headerFieldCount(join)), writer.kernel);
+    this.header = new BlockIndex(new Rows(headerLayout(headerFieldCount(join)), writer.kernel), this.texts);
+    this.groups = new LinkGroups(writer.kernel, weights, seals.crosswalk2 ? undefined : seals.crosswalk);
+    const cuts = join.levels.map((level) =>
+      level.kind === "cut" ? level.digits : level.kind === "target" ? Infinity : 0,
     );
+    if (cuts.some(Boolean)) this.cutter = new Cutter(Math.max(...cuts), join.targetScheme);
   }
 
   process(frames: ShardFrames): { batch: Batch; facts: LinkFacts } {
@@ -45,8 +47,8 @@ export class RollUp implements Processor<LinkFacts> {
     const { join } = this.sealed;
     const facts = emptyLinkFacts();
     texts.clear();
-    readFrames(frames.header ?? NO_FRAMES, header.rows, texts);
-    readFrames(frames.crosswalk ?? NO_FRAMES, crosswalk, texts);
+    readFrames(frames.header ?? NO_FRAMES, header.rows);
+    readFrames(frames.crosswalk ?? NO_FRAMES, crosswalk);
     settleTextKeys(texts, [header.rows, crosswalk]);
     facts.restoredIds = this.zeros.restore(
       { rows: crosswalk, column: TO },
@@ -57,46 +59,48 @@ export class RollUp implements Processor<LinkFacts> {
     facts.repeatedRows = groups.build(crosswalk);
     facts.rows = crosswalk.count;
     this.rollUpBlocks();
-    this.writer.writeByShard(links, FROM, texts, join.shards);
+    this.writer.writeByShard(links, FROM, join.shards);
     return { batch: this.writer.finish(), facts };
   }
 
   private rollUpBlocks(): void {
-    const { groups } = this;
-    this.links.clear();
-    for (let group = 0; group < groups.blocks.size; group++)
-      this.rollUpBlock(groups.starts[group], groups.starts[group + 1]);
-  }
-
-  private rollUpBlock(start: number, end: number): void {
-    const { links } = this;
-    const { cells: rows, width: units } = this.crosswalk;
-    for (let index = start; index < end; index++) {
-      const row = this.groups.offsets[index];
-      const link = links.add();
-      const { cells, width } = links;
-      for (let column = 0; column < units; column++) cells[link + column] = rows[row + column];
-      if (rows[row + TO] === BLANK) cells.fill(BLANK, link + units, link + width);
-      else this.header.copyFields(rows[row + TO], cells, link + units);
-
-      const last = link - width;
-      if (index === start || !this.leadToSameUnits(last, link, units)) continue;
-      for (let column = AREA; column < units; column++) cells[last + column] += cells[link + column];
-      links.count--;
+    const { groups, header, links } = this;
+    const { starts, offsets } = groups;
+    const { cells: rows, width: units, count } = this.crosswalk;
+    links.clear();
+    links.reserve(count);
+    const { cells, width } = links;
+    let link = 0;
+    for (let group = 0; group < groups.blocks.size; group++) {
+      for (let index = starts[group], first = link; index < starts[group + 1]; index++) {
+        const row = offsets[index];
+        const to = rows[row + TO];
+        if (to === BLANK) cells.fill(BLANK, link + units, link + width);
+        else header.copyFields(to, cells, link + units);
+        const last = link - width;
+        if (
+          link > first &&
+          haveSameUnits(cells, last + units, link + units, width - units) &&
+          this.areAlike(cells[last + TO], to)
+        ) {
+          for (let column = AREA; column < units; column++) cells[last + column] += rows[row + column];
+        } else {
+          for (let column = 0; column < units; column++) cells[link + column] = rows[row + column];
+          link += width;
+        }
+      }
     }
+    links.count = link / width;
   }
 
-  /** Links with an unknown unit stay apart, so that an error can name the very row. */
-  private leadToSameUnits(first: number, second: number, units: number): boolean {
-    const { cells, width } = this.links;
-    if (cells[first + units] === UNKNOWN) return false;
-    for (let unit = units; unit < width; unit++) if (cells[first + unit] !== cells[second + unit]) return false;
-    const { finestCut } = this;
-    const left = cells[first + TO];
-    const right = cells[second + TO];
-    if (left === right || finestCut === 0) return true;
-    const { targetScheme } = this.sealed.join;
-    const cut = cutKey(left, finestCut, targetScheme);
-    return cut !== UNKNOWN && cut === cutKey(right, finestCut, targetScheme) && digitCount(left) === digitCount(right);
+  /** Whether two targets are in the same units of the levels that need no header. */
+  private areAlike(left: number, right: number): boolean {
+    return left === right || this.cutter === undefined || this.cutter.agree(left, right);
   }
+}
+
+/** Links with an unknown unit stay apart, so that an error can name the very row. */
+function haveSameUnits(cells: Float64Array, first: number, second: number, fields: number): boolean {
+  for (let field = 0; field < fields; field++) if (cells[first + field] !== cells[second + field]) return false;
+  return cells[first] !== UNKNOWN;
 }

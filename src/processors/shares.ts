@@ -1,11 +1,15 @@
 import { AREA, TO, WEIGHTS } from "../frames/layouts.js";
-import { cutKey, type IdScheme } from "../ids/census.js";
+import { Cutter } from "../ids/census.js";
 import { BLANK, UNKNOWN } from "../ids/key.js";
 import type { Join, Level } from "../job/plan.js";
 import { KeyIndex } from "./key-index.js";
 
 /** Weights and areas within this of 1 count as 1. The small excess lets 0.999999 itself pass after rounding. */
 export const TOLERANCE = 1e-6 + 1e-12;
+
+export function isWhole(area: number): boolean {
+  return area >= 1 - TOLERANCE;
+}
 
 /** Rolls one source block's links up to a level: its summed weight and area in each unit that it leads to. */
 export class Shares {
@@ -24,18 +28,16 @@ export class Shares {
   private lastUnit = 0;
   private readonly column: number;
   private readonly nameColumn: number;
-  private readonly digits: number;
-  private readonly scheme: IdScheme;
+  private readonly cutter?: Cutter;
 
   constructor(
     readonly level: Level,
     join: Join,
   ) {
     const fields = WEIGHTS + join.weights.length;
-    this.scheme = join.targetScheme;
     this.column = level.kind === "header" ? fields + level.unitField : TO;
     this.nameColumn = level.nameField === undefined ? 0 : fields + level.nameField;
-    this.digits = level.kind === "cut" ? level.digits : 0;
+    if (level.kind === "cut") this.cutter = new Cutter(level.digits, join.targetScheme);
   }
 
   clear(): void {
@@ -46,7 +48,15 @@ export class Shares {
 
   unitKey(cells: Float64Array, link: number): number {
     const key = cells[link + this.column];
-    return this.digits === 0 || key === BLANK ? key : cutKey(key, this.digits, this.scheme);
+    return this.cutter === undefined || key === BLANK ? key : this.cutter.cut(key);
+  }
+
+  /** The number of a link's unit. */
+  unitOf(cells: Float64Array, link: number): number {
+    const key = this.unitKey(cells, link);
+    if (key !== this.lastKey) this.turnTo(key);
+    if (this.nameColumn > 0) this.offerName(this.lastUnit, cells[link + this.nameColumn]);
+    return this.lastUnit;
   }
 
   /** Takes the links at `offsets[start]` up to `offsets[end]`, and divides their summed weights by `scale`. */
@@ -55,8 +65,7 @@ export class Shares {
     this.count = 0;
     for (let index = start; index < end; index++) {
       const link = offsets[index];
-      const unit = this.numberOf(this.unitKey(cells, link));
-      if (this.nameColumn > 0) this.offerName(unit, cells[link + this.nameColumn]);
+      const unit = this.unitOf(cells, link);
       if (this.visits[unit] === visit) {
         this.weights[unit] += cells[link + WEIGHTS + weight];
         this.areas[unit] += cells[link + AREA];
@@ -76,7 +85,7 @@ export class Shares {
 
   /** Whether the block lies wholly inside the unit. */
   isInside(unit: number): boolean {
-    if (this.areas[unit] < 1 - TOLERANCE) return false;
+    if (!isWhole(this.areas[unit])) return false;
     for (let index = 0; index < this.count; index++) {
       if (this.reached[index] !== unit && this.touches(this.reached[index])) return false;
     }
@@ -89,8 +98,7 @@ export class Shares {
     if (name !== BLANK && name !== UNKNOWN && (names[unit] === BLANK || name > names[unit])) names[unit] = name;
   }
 
-  private numberOf(key: number): number {
-    if (key === this.lastKey) return this.lastUnit;
+  private turnTo(key: number): void {
     this.lastKey = key;
     this.lastUnit = this.units.add(key);
     if (this.lastUnit === this.visits.length) {
@@ -99,7 +107,6 @@ export class Shares {
       this.areas = doubled(this.areas);
       this.names = doubled(this.names);
     }
-    return this.lastUnit;
   }
 }
 

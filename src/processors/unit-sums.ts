@@ -1,6 +1,7 @@
 import { NAME, SUMS, sumsLayout } from "../frames/layouts.js";
 import { Rows } from "../frames/rows.js";
 import { BLANK, UNKNOWN } from "../ids/key.js";
+import type { Kernel } from "../kernel/kernel.js";
 
 /** The measures that share one weight: those from `start` are added, and those from `margins` to `end` are margins. */
 export interface MeasureRange {
@@ -14,8 +15,11 @@ export class UnitSums {
   /** Until `finish`, a row's id is BLANK unless the unit has a result, and its upper bounds leave out the lower. */
   private readonly rows: Rows;
 
-  constructor(private readonly measures: number) {
-    this.rows = new Rows(sumsLayout(measures));
+  constructor(
+    private readonly measures: number,
+    kernel: Kernel,
+  ) {
+    this.rows = new Rows(sumsLayout(measures), kernel);
   }
 
   clear(): void {
@@ -36,25 +40,24 @@ export class UnitSums {
   /** `values` has the block's measures from `first` on. */
   add(
     estimates: number,
-    values: Float64Array,
+    values: Rows,
     first: number,
     { start, margins, end }: MeasureRange,
     weight: number,
     isInside: boolean,
   ): void {
-    const { cells } = this.rows;
-    const bounds = estimates + (isInside ? 1 : 2) * this.measures;
-    for (let measure = start; measure < margins; measure++) {
-      const value = values[(first + measure) | 0];
-      cells[(estimates + measure) | 0] += value * weight;
-      cells[(bounds + measure) | 0] += value;
-    }
+    const { cells, address, kernel } = this.rows;
+    const sums = address + 8 * (estimates + start);
+    const bounds = sums + (isInside ? 8 : 16) * this.measures;
+    kernel.loops.addToUnit(sums, bounds, values.address + 8 * (first + start), margins - start, weight);
     for (let measure = margins; measure < end; measure++)
-      cells[estimates + measure] += (values[first + measure] * weight) ** 2;
+      cells[estimates + measure] += (values.cells[first + measure] * weight) ** 2;
   }
 
-  markMissing(estimates: number, measure: number): void {
-    this.rows.cells[estimates + 2 * this.measures + measure] = Number.NaN;
+  markMissing(estimates: number, missing: number[], { start, end }: MeasureRange): void {
+    for (const measure of missing) {
+      if (measure >= start && measure < end) this.rows.cells[estimates + 2 * this.measures + measure] = Number.NaN;
+    }
   }
 
   /** Gives the units that have a result, and adds their estimates to `allocated` in the order of their keys. */

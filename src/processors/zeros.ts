@@ -1,6 +1,7 @@
 import type { Rows } from "../frames/rows.js";
 import { type IdScheme, levelOfDigits } from "../ids/census.js";
-import { digitCount, digitValue, isLettered, MOST_DIGITS, POWERS_OF_TEN, padKey, UNKNOWN } from "../ids/key.js";
+import { commonLength, digitCount, digitValue, isLettered, POWERS_OF_TEN, padKey, UNKNOWN } from "../ids/key.js";
+import { MOST_DIGITS } from "../kernel/codes.js";
 import { ABSENT, KeyIndex } from "./key-index.js";
 
 /** One side of a join: the keys in one column of some rows. */
@@ -16,6 +17,8 @@ export class ZeroRestorer {
   /** Gives the number of rows changed. */
   restore(left: Side, right: Side, scheme: IdScheme): number {
     if (scheme === "text") return 0;
+    const [leftLength, rightLength] = [left, right].map(({ rows, column }) => commonLength(rows.rangeOf(column)));
+    if (leftLength > 0 && leftLength === rightLength) return 0;
     return this.padToMatch(left, right, scheme) + this.padToMatch(right, left, scheme);
   }
 

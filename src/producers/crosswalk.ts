@@ -1,6 +1,6 @@
 import { AREA, FROM, LINE, linkLayout, TO, WEIGHTS } from "../frames/layouts.js";
 import { Rows } from "../frames/rows.js";
-import { BLANK, type Texts, UNKNOWN } from "../ids/key.js";
+import { BLANK, UNKNOWN } from "../ids/key.js";
 import type { CrosswalkInput } from "../job/plan.js";
 import type { ShareSlots, Slots } from "./columns.js";
 import { IdColumn } from "./id-column.js";
@@ -17,15 +17,14 @@ export class CrosswalkReader implements RowReader {
     input: CrosswalkInput,
     private readonly slots: Extract<Slots, { role: "crosswalk" }>,
     private readonly scanner: Scanner,
-    texts: Texts,
   ) {
-    this.rows = new Rows(linkLayout(slots.weights.length, Number(slots.name >= 0)));
+    this.rows = new Rows(linkLayout(slots.weights.length, Number(slots.name >= 0)), scanner.kernel);
     this.shardColumn = input.shardsByTarget ? TO : FROM;
     this.idColumns = [
-      new IdColumn(scanner, slots.from, input.fromScheme, texts, slots.isGeocorr),
-      new IdColumn(scanner, slots.to, input.toScheme, texts, slots.isGeocorr),
+      new IdColumn(scanner, slots.from, input.fromScheme, slots.isGeocorr),
+      new IdColumn(scanner, slots.to, input.toScheme, slots.isGeocorr),
     ];
-    if (slots.name >= 0) this.nameColumn = new IdColumn(scanner, [slots.name], "text", texts);
+    if (slots.name >= 0) this.nameColumn = new IdColumn(scanner, [slots.name], "text");
   }
 
   read(lineBase: number, facts: ChunkFacts): void {

@@ -2,12 +2,13 @@
 import { isAscii } from "node:buffer";
 import { BlockwalkError } from "../errors.js";
 import type { Input } from "../job/plan.js";
+import { LINE_FEED, SEMICOLON } from "../kernel/characters.js";
+import { borrowKernel, type Kernel } from "../kernel/kernel.js";
 import { MOST_COLUMNS } from "../limits.js";
 import { amount } from "../words.js";
 import { type Binding, bindColumns } from "./columns.js";
 import { impliedNames } from "./dialects.js";
 import type { Labels } from "./labels.js";
-import { LINE_FEED, SEMICOLON } from "./text/characters.js";
 import { type DelimitedFormat, DelimitedScanner } from "./text/delimited.js";
 import { type SplitRow, splitRows } from "./text/field.js";
 import { type FixedFormat, FixedScanner } from "./text/fixed.js";
@@ -43,8 +44,8 @@ const SAMPLE_ROWS = 300;
 const KNOWN_LABEL = /^(GIS Join Match Code|Geography|Geographic Area Name)$|alloc(ation)? factor$|!!/i;
 const CENSUS_ID = /^([GF]\d{2,}[A-Z]?|\d{3}\w{2,4}US\d*|\d{2,}[A-Z]?)$/;
 
-export function createScanner(format: Format): Scanner {
-  return format.kind === "fixed" ? new FixedScanner(format) : new DelimitedScanner(format);
+export function createScanner(format: Format, kernel: Kernel): Scanner {
+  return format.kind === "fixed" ? new FixedScanner(format, kernel) : new DelimitedScanner(format, kernel);
 }
 
 export function sniffFormat(input: Input, head: Head): Reading {
@@ -156,7 +157,7 @@ function sniffFixed(input: Input, layout: NonNullable<Input["layout"]>, { bytes,
 
 /** Whether the text's first row has numbers where the format expects them. A fixed-width file has no other mark. */
 export function firstRowFits(format: Format, head: Buffer): boolean {
-  const scanner = createScanner(format);
+  const scanner = createScanner(format, borrowKernel());
   scanner.start(Buffer.concat([head, Uint8Array.of(LINE_FEED)]));
   try {
     const hasRow = scanner.next();

@@ -1,3 +1,4 @@
+import type { Rows } from "../frames/rows.js";
 import type { SourceInput } from "../job/plan.js";
 import type { Slots } from "./columns.js";
 import type { ChunkFacts } from "./row-reader.js";
@@ -8,9 +9,10 @@ type FormulaSlots = Extract<Slots, { role: "source" }>["formulas"];
 
 /** Makes a row's measures from its raw columns. A measure is NaN if a value that it needs is missing. */
 export class Harmonizer {
-  /** The slots of all measures' columns, and where each measure's end. */
-  private readonly terms: Int32Array;
-  private readonly termEnds: Int32Array;
+  /** Addresses in the kernel: the row's numbers, the list of all measures' terms, and where each measure's end. */
+  private readonly numbers: number;
+  private readonly terms: number;
+  private readonly termEnds: number;
   private readonly hasOnlySums: boolean;
   private readonly marginSlots: Set<number>;
   private readonly countSlots: Set<number>;
@@ -21,11 +23,12 @@ export class Harmonizer {
     private readonly scanner: Scanner,
   ) {
     const { formulas } = input;
-    this.terms = Int32Array.from(slots.flatMap(({ columns }) => columns));
-    this.termEnds = new Int32Array(slots.length);
-    slots.forEach(({ columns }, measure) => {
-      this.termEnds[measure] = (measure === 0 ? 0 : this.termEnds[measure - 1]) + columns.length;
-    });
+    const terms = slots.flatMap(({ columns }) => columns.map((slot) => scanner.numbers.byteOffset + 8 * slot));
+    const termEnds: number[] = [];
+    for (const { columns } of slots) termEnds.push((termEnds.at(-1) ?? 0) + columns.length);
+    this.numbers = scanner.numbers.byteOffset;
+    this.terms = scanner.kernel.integersOf(terms).byteOffset;
+    this.termEnds = scanner.kernel.integersOf(termEnds).byteOffset;
     this.hasOnlySums = formulas.every(({ kind }) => kind === "sum");
     this.marginSlots = new Set(
       formulas.flatMap(({ kind }, measure) => (kind === "margin" ? slots[measure].columns : [])),
@@ -36,9 +39,17 @@ export class Harmonizer {
   }
 
   /** `lineCell` is the row's, for a warning. */
-  fill(cells: Float64Array, first: number, lineCell: number, facts: ChunkFacts): void {
-    if (this.hasOnlySums && this.addUp(cells, first)) return;
-    this.settleUnusualValues(lineCell, facts);
+  fill(rows: Rows, first: number, lineCell: number, facts: ChunkFacts): void {
+    const { loops } = rows.kernel;
+    if (this.hasOnlySums && loops.areUsual(this.numbers, this.scanner.numbers.length)) {
+      loops.addTerms(rows.address + 8 * first, this.slots.length, this.terms, this.termEnds);
+    } else {
+      this.settleUnusualValues(lineCell, facts);
+      this.applyFormulas(rows.cells, first);
+    }
+  }
+
+  private applyFormulas(cells: Float64Array, first: number): void {
     const { formulas } = this.input;
     // A mean's base may come after it.
     formulas.forEach(({ kind }, measure) => {
@@ -49,24 +60,6 @@ export class Harmonizer {
       else if (formula.kind !== "sum")
         cells[first + measure] = this.part(formula.kind, this.slots[measure].columns[0], cells[first + formula.by]);
     });
-  }
-
-  /** The hot path. Gives false if a value is missing or negative. */
-  private addUp(cells: Float64Array, first: number): boolean {
-    const { terms, termEnds } = this;
-    const { numbers } = this.scanner;
-    let isUsual = true;
-    let term = 0;
-    for (let measure = 0; measure < termEnds.length; measure++) {
-      let sum = 0;
-      for (const end = termEnds[measure]; term < end; term++) {
-        const value = numbers[terms[term]];
-        if (!(value >= 0)) isUsual = false;
-        sum += value;
-      }
-      cells[first + measure] = sum;
-    }
-    return isUsual;
   }
 
   private settleUnusualValues(cell: number, facts: ChunkFacts): void {

@@ -1,6 +1,6 @@
 import { FIELDS, headerLayout, ID, LINE } from "../frames/layouts.js";
 import { Rows } from "../frames/rows.js";
-import { BLANK, type Texts } from "../ids/key.js";
+import { BLANK } from "../ids/key.js";
 import type { HeaderInput } from "../job/plan.js";
 import type { Slots } from "./columns.js";
 import { IdColumn } from "./id-column.js";
@@ -19,13 +19,12 @@ export class HeaderReader implements RowReader {
     input: HeaderInput,
     slots: Extract<Slots, { role: "header" }>,
     private readonly scanner: Scanner,
-    texts: Texts,
   ) {
-    this.rows = new Rows(headerLayout(slots.fields.length));
+    this.rows = new Rows(headerLayout(slots.fields.length), scanner.kernel);
     this.idColumns = [
-      new IdColumn(scanner, slots.id, input.scheme, texts),
+      new IdColumn(scanner, slots.id, input.scheme),
       ...slots.fields.map(
-        (columns, field) => new IdColumn(scanner, columns, input.fields[field].isName ? "text" : input.scheme, texts),
+        (columns, field) => new IdColumn(scanner, columns, input.fields[field].isName ? "text" : input.scheme),
       ),
     ];
     this.noneCodes = input.fields.map(({ none }) => none.map((code) => Buffer.from(code)));

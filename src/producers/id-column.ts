@@ -1,9 +1,11 @@
 import { type IdScheme, levelOfCode } from "../ids/census.js";
-import { BLANK, type Texts } from "../ids/key.js";
-import { NOT_PACKED, packId, prefixLength } from "../ids/spelling.js";
+import { BLANK, POWERS_OF_TEN, type Texts } from "../ids/key.js";
+import { SCHEME_CODES } from "../ids/spelling.js";
+import { POINT, ZERO } from "../kernel/characters.js";
+import { LETTERED, NOT_PACKED, TEXT_IDS } from "../kernel/codes.js";
+import type { Loops } from "../kernel/loops.js";
 import { MOST_ID_BYTES } from "../limits.js";
 import { quote } from "../words.js";
-import { POINT, ZERO } from "./text/characters.js";
 import type { Scanner } from "./text/scanner.js";
 
 const NO_BREAK_SPACES = /[\u00a0\u202f]/g;
@@ -13,37 +15,69 @@ const SCIENTIFIC = /^\d[.,]\d+E\+\d+$/i;
 export class IdColumn {
   /** For each joined column, the widths at which it has held a number, as bits. */
   readonly widths: Int32Array;
-  private readonly joined = Buffer.alloc(MOST_ID_BYTES);
-  private readonly joinedView = new DataView(this.joined.buffer, this.joined.byteOffset, this.joined.length);
+  private readonly joined: Buffer;
+  private readonly joinedAddress: number;
+  private readonly scheme: number;
+  /** Whether an id of digits alone is those digits. In 1990 it may be short for another. */
+  private readonly keepsDigits: boolean;
+  /** The slot whose digits are the key, or -1. */
+  private readonly digitSlot: number;
+  private readonly loops: Loops;
+  private readonly texts: Texts;
 
   constructor(
     private readonly scanner: Scanner,
     readonly slots: number[],
-    private readonly scheme: IdScheme,
-    private readonly texts: Texts,
+    scheme: IdScheme,
     /** Geocorr writes a tract as 0201.00, and leaves an id's last part blank for "in none". */
     private readonly isGeocorr = false,
   ) {
     this.widths = new Int32Array(slots.length);
+    this.joined = scanner.kernel.bytes(MOST_ID_BYTES);
+    this.joinedAddress = this.joined.byteOffset;
+    this.scheme = SCHEME_CODES[scheme];
+    this.keepsDigits = scheme === "modern" || scheme === "text";
+    this.digitSlot = this.keepsDigits && slots.length === 1 ? slots[0] : -1;
+    this.loops = scanner.kernel.loops;
+    this.texts = scanner.kernel.texts;
   }
 
   read(): number {
-    if (this.slots.length > 1) return this.pack(this.joined, this.joinedView, 0, this.join());
-    const { bytes, view, textStarts, textEnds } = this.scanner;
-    return this.pack(bytes, view, textStarts[this.slots[0]], textEnds[this.slots[0]]);
+    const key = this.digitSlot < 0 ? NOT_PACKED : this.scanner.digitKeys[this.digitSlot];
+    return key > 0 ? key : this.slots.length > 1 ? this.readJoined() : this.readSpelled();
   }
 
   /** The summary level that a prefix such as 0500000US declares. */
   declaredLevel(): string | undefined {
-    const { bytes, view, textStarts, textEnds } = this.scanner;
+    const { bytes, address, textStarts, textEnds } = this.scanner;
     const start = textStarts[this.slots[0]];
-    if (this.scheme === "text" || prefixLength(view, start, textEnds[this.slots[0]]) === 0) return undefined;
+    const length = textEnds[this.slots[0]] - start;
+    if (this.scheme === TEXT_IDS || this.loops.prefixLength(address + start, length) === 0) return undefined;
     return levelOfCode(String.fromCharCode(bytes[start], bytes[start + 1], bytes[start + 2]));
   }
 
   /** Whether the id is written with nothing before its digits, so that it may have lost a zero. */
   isBare(): boolean {
     return (this.scanner.bytes[this.scanner.textStarts[this.slots[0]]] ^ ZERO) <= 9;
+  }
+
+  private readSpelled(): number {
+    const { bytes, address, textStarts, textEnds } = this.scanner;
+    return this.pack(bytes, address, textStarts[this.slots[0]], textEnds[this.slots[0]]);
+  }
+
+  private readJoined(): number {
+    const { slots, widths } = this;
+    const { digitKeys, textStarts, textEnds } = this.scanner;
+    let key = this.keepsDigits ? 1 : LETTERED;
+    for (let part = 0; part < slots.length; part++) {
+      const slot = slots[part];
+      const length = textEnds[slot] - textStarts[slot];
+      // Each key has a leading 1, and only the first is kept.
+      key = digitKeys[slot] > 0 ? (key - 1) * POWERS_OF_TEN[length] + digitKeys[slot] : LETTERED;
+      if (digitKeys[slot] > 0) widths[part] |= 1 << length;
+    }
+    return key < LETTERED ? key : this.pack(this.joined, this.joinedAddress, 0, this.join());
   }
 
   private join(): number {
@@ -65,9 +99,9 @@ export class IdColumn {
     return length;
   }
 
-  private pack(bytes: Buffer, view: DataView, start: number, end: number): number {
+  private pack(bytes: Buffer, address: number, start: number, end: number): number {
     if (start === end) return BLANK;
-    const key = packId(view, start, end, this.scheme);
+    const key = this.loops.packId(address + start, end - start, this.scheme);
     return key === NOT_PACKED ? this.keepAsText(bytes, start, end) : key;
   }
 
@@ -77,8 +111,8 @@ export class IdColumn {
     // Ids that look the same must be the same, or one town would become two rows.
     const text = written.length === end - start ? written : written.normalize().replace(NO_BREAK_SPACES, " ").trim();
     if (text !== written) {
-      const plain = Buffer.from(text);
-      return this.pack(plain, new DataView(plain.buffer, plain.byteOffset), 0, plain.length);
+      if (Buffer.byteLength(text) > MOST_ID_BYTES) this.refuse(`is longer than ${MOST_ID_BYTES} bytes`);
+      return this.pack(this.joined, this.joinedAddress, 0, this.joined.write(text));
     }
     const known = this.texts.size;
     const key = this.texts.keyOf(text);
@@ -86,7 +120,7 @@ export class IdColumn {
     if (/[\0\ufffd]/.test(text)) {
       this.refuse(`${quote(text)} is not UTF-8 text. Give the file's "encoding", such as "windows-1252".`);
     }
-    if (this.scheme !== "text" && SCIENTIFIC.test(text)) {
+    if (this.scheme !== TEXT_IDS && SCIENTIFIC.test(text)) {
       this.refuse(`${quote(text)} has lost digits to a spreadsheet's scientific notation. Export the column as text.`);
     }
     return key;

@@ -1,6 +1,5 @@
 import type { Batch, BatchWriter } from "../frames/batch.js";
 import { LINES_PER_CHUNK } from "../frames/seal.js";
-import { Texts } from "../ids/key.js";
 import { CrosswalkReader } from "./crosswalk.js";
 import { createScanner } from "./format.js";
 import { HeaderReader } from "./header.js";
@@ -11,7 +10,6 @@ import type { Scanner } from "./text/scanner.js";
 
 /** Turns the chunks of one input into frames, keyed by shard. The same chunk always gives the same bytes. */
 export class Producer {
-  private readonly texts = new Texts();
   private readonly scanner: Scanner;
   private readonly reader: RowReader;
   private readonly shards: number;
@@ -20,13 +18,13 @@ export class Producer {
     recipe: Recipe,
     private readonly writer: BatchWriter,
   ) {
-    this.scanner = createScanner(recipe.format);
-    this.reader = createReader(recipe, this.scanner, this.texts);
+    this.scanner = createScanner(recipe.format, writer.kernel);
+    this.reader = createReader(recipe, this.scanner);
     this.shards = recipe.input.shards;
   }
 
   produce(chunk: Uint8Array, sequence: number): { batch: Batch; facts: ChunkFacts } {
-    const { scanner, reader, texts } = this;
+    const { scanner, reader } = this;
     const facts: ChunkFacts = {
       lines: 0,
       rows: 0,
@@ -36,7 +34,7 @@ export class Producer {
       declaredLevels: {},
       widths: {},
     };
-    texts.clear();
+    scanner.kernel.texts.clear();
     reader.rows.clear();
     scanner.start(chunk);
     reader.read(sequence * LINES_PER_CHUNK, facts);
@@ -48,15 +46,14 @@ export class Producer {
         facts.widths[scanner.textName(slot)] |= widths[part];
       });
     }
-    this.writer.writeByShard(reader.rows, reader.shardColumn, texts, this.shards);
+    this.writer.writeByShard(reader.rows, reader.shardColumn, this.shards);
     return { batch: this.writer.finish(), facts };
   }
 }
 
-function createReader({ input, slots }: Recipe, scanner: Scanner, texts: Texts): RowReader {
-  if (input.role === "source" && slots.role === "source") return new SourceReader(input, slots, scanner, texts);
-  if (input.role === "header" && slots.role === "header") return new HeaderReader(input, slots, scanner, texts);
-  if (input.role === "crosswalk" && slots.role === "crosswalk")
-    return new CrosswalkReader(input, slots, scanner, texts);
+function createReader({ input, slots }: Recipe, scanner: Scanner): RowReader {
+  if (input.role === "source" && slots.role === "source") return new SourceReader(input, slots, scanner);
+  if (input.role === "header" && slots.role === "header") return new HeaderReader(input, slots, scanner);
+  if (input.role === "crosswalk" && slots.role === "crosswalk") return new CrosswalkReader(input, slots, scanner);
   throw new Error(`columns of a ${slots.role} were given for a ${input.role}`);
 }

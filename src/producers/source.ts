@@ -1,7 +1,7 @@
 import { FIELDS, ID, LINE, sourceLayout } from "../frames/layouts.js";
 import { Rows } from "../frames/rows.js";
 import { levelOfDigits } from "../ids/census.js";
-import { BLANK, digitCount, keyText, type Texts } from "../ids/key.js";
+import { BLANK, digitCount, keyText } from "../ids/key.js";
 import type { SourceInput } from "../job/plan.js";
 import type { Slots } from "./columns.js";
 import { Harmonizer } from "./harmonizer.js";
@@ -20,10 +20,9 @@ export class SourceReader implements RowReader {
     private readonly input: SourceInput,
     slots: Extract<Slots, { role: "source" }>,
     private readonly scanner: Scanner,
-    private readonly texts: Texts,
   ) {
-    this.rows = new Rows(sourceLayout(slots.formulas.length));
-    this.idColumns = [new IdColumn(scanner, slots.id, input.scheme, texts)];
+    this.rows = new Rows(sourceLayout(slots.formulas.length), scanner.kernel);
+    this.idColumns = [new IdColumn(scanner, slots.id, input.scheme)];
     this.harmonizer = new Harmonizer(input, slots.formulas, scanner);
   }
 
@@ -41,12 +40,13 @@ export class SourceReader implements RowReader {
         facts.skippedRows++;
         continue;
       }
-      if (declared) facts.declaredLevels[declared] ??= { id: keyText(key, this.texts), cell: lineBase + scanner.line };
+      if (declared)
+        facts.declaredLevels[declared] ??= { id: keyText(key, scanner.kernel.texts), cell: lineBase + scanner.line };
       scanner.requireNumbers();
       const at = rows.add();
       rows.cells[at + ID] = key;
       rows.cells[at + LINE] = lineBase + scanner.line;
-      this.harmonizer.fill(rows.cells, at + FIELDS, lineBase + scanner.line, facts);
+      this.harmonizer.fill(rows, at + FIELDS, lineBase + scanner.line, facts);
     }
   }
 

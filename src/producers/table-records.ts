@@ -1,5 +1,6 @@
 /** Reads a table as records of text, for all that is off the hot path. */
 import { BlockwalkError, explain } from "../errors.js";
+import { Kernel } from "../kernel/kernel.js";
 import { MOST_COLUMNS } from "../limits.js";
 import { firstRepeat, quote, quoteList, suggest } from "../words.js";
 import type { Member } from "./bytes/file.js";
@@ -54,7 +55,7 @@ export async function tableRecords(member: Member, file: string, encoding?: stri
     names,
     labels: hasLabels ? textFields.map((field) => rows[1].fields[field]) : undefined,
     async *read(visit) {
-      const scanner = new DelimitedScanner(format);
+      const scanner = new DelimitedScanner(format, new Kernel());
       const buffer = Buffer.allocUnsafe(CHUNK_BUFFER_BYTES);
       const cells = names.map(() => "");
       let firstLine = last.endLine + 1;

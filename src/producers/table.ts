@@ -1,6 +1,7 @@
 /** Finds an input's table in its file, and reads it in chunks of whole rows. */
 import { BlockwalkError, explain } from "../errors.js";
 import type { Input } from "../job/plan.js";
+import { LINE_FEED } from "../kernel/characters.js";
 import { MOST_ROW_BYTES } from "../limits.js";
 import { quote, quoteList, suggest } from "../words.js";
 import { openText } from "./bytes/decode.js";
@@ -10,7 +11,6 @@ import type { FoundFile } from "./files.js";
 import { type Format, firstRowFits, type Head, type Reading, sniffFormat } from "./format.js";
 import { tablesIn } from "./formats/members.js";
 import { type Labels, readCodebook, whyNoCount } from "./labels.js";
-import { LINE_FEED } from "./text/characters.js";
 import { readChunk } from "./text/chunks.js";
 
 const HEAD_BYTES = 1 << 16;

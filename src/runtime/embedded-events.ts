@@ -24,7 +24,7 @@ export async function runEventsEmbedded(
     for (let shard = 0; shard < EVENT_SHARDS; shard++) {
       const length = store.lengthOf(`cells/${shard}`);
       const buffer = dispatcher.allocate(length);
-      await store.copy(`cells/${shard}`, new Uint8Array(buffer));
+      await store.copy(`cells/${shard}`, Buffer.from(buffer));
       store.drop(`cells/${shard}`);
       yield { buffer, parts: [["source", length]] };
     }

@@ -133,7 +133,7 @@ class EmbeddedRun {
       const buffer = this.dispatcher.allocate(parts.reduce((sum, [, length]) => sum + length, 0));
       let offset = 0;
       for (const [part, [, group]] of entries.entries()) {
-        await store.copy(`${group}/${shard}`, new Uint8Array(buffer, offset));
+        await store.copy(`${group}/${shard}`, Buffer.from(buffer, offset));
         if (!needed.has(group)) store.drop(`${group}/${shard}`);
         offset += parts[part][1];
       }

@@ -2,6 +2,7 @@ import { readFrames } from "../frames/frame.js";
 import type { Layout } from "../frames/layouts.js";
 import { Rows, sortText } from "../frames/rows.js";
 import { Texts } from "../ids/key.js";
+import { borrowKernel } from "../kernel/kernel.js";
 
 /** One shard's results for one table: frames of rows in the order of their ids. */
 export interface SortedRun {
@@ -10,24 +11,29 @@ export interface SortedRun {
 }
 
 class Cursor {
-  readonly rows: Rows;
+  cells: Float64Array = new Float64Array(0);
+  texts = new Texts();
   id = "";
-  row = 0;
-  readonly texts = new Texts();
+  /** Where the row is in the cells. */
+  offset = 0;
+  private ids: string[] = [];
+  private row = 0;
+  private readonly layout: Layout;
   private readonly frames: AsyncIterator<Uint8Array>;
 
   constructor(
     run: SortedRun,
     readonly rank: number,
   ) {
-    this.rows = new Rows(run.layout);
+    this.layout = run.layout;
     this.frames = run.frames[Symbol.asyncIterator]();
   }
 
   /** Gives false at the end of a frame. */
   advance(): boolean {
-    if (++this.row >= this.rows.count) return false;
-    this.id = sortText(this.rows, this.row, this.texts);
+    if (++this.row >= this.ids.length) return false;
+    this.id = this.ids[this.row];
+    this.offset = this.row * this.layout.width;
     return true;
   }
 
@@ -35,8 +41,13 @@ class Cursor {
   async load(): Promise<boolean> {
     const next = await this.frames.next();
     if (next.done) return false;
-    this.texts.clear();
-    readFrames(next.value, this.rows, this.texts);
+    const rows = new Rows(this.layout, borrowKernel());
+    readFrames(next.value, rows);
+    const cells = rows.cells.subarray(0, rows.count * rows.width);
+    if (cells.length > this.cells.length) this.cells = new Float64Array(cells.length);
+    this.cells.set(cells);
+    this.texts = rows.kernel.texts;
+    this.ids = Array.from({ length: rows.count }, (_, row) => sortText(rows, row));
     this.row = -1;
     return this.advance();
   }
@@ -59,7 +70,7 @@ export async function mergeRuns(
   heap.sort((left, right) => (left.precedes(right) ? -1 : 1));
   while (heap.length > 0) {
     const first = heap[0];
-    visit(first.id, first.rank, first.rows.cells, first.row * first.rows.width, first.texts);
+    visit(first.id, first.rank, first.cells, first.offset, first.texts);
     if (!first.advance() && !(await first.load())) {
       heap[0] = heap[heap.length - 1];
       heap.pop();

@@ -1,9 +1,11 @@
-export const PAGE_BYTES = 8192;
-const PAGES_PER_SLAB = 256;
+import { copyBytes } from "../kernel/bytes.js";
 
-/** Bytes in a list of pages. */
+export const PAGE_BYTES = 8192;
+const PAGES_PER_SLAB = 1024;
+
+/** Bytes in a list of pages. A page is a number, since the collector would have to visit an object for each. */
 export interface PagedBytes {
-  pages: Uint8Array[];
+  pages: number[];
   length: number;
 }
 
@@ -13,25 +15,26 @@ export interface PagedBytes {
  */
 export class Pages {
   usedBytes = 0;
-  private readonly free: Uint8Array[] = [];
+  private readonly slabs: Buffer[] = [];
+  private readonly free: number[] = [];
 
   append(target: PagedBytes, bytes: Uint8Array): void {
     for (let done = 0; done < bytes.length; ) {
       const offset = target.length % PAGE_BYTES;
       if (offset === 0) target.pages.push(this.take());
+      const page = target.pages[target.pages.length - 1];
       const length = Math.min(bytes.length - done, PAGE_BYTES - offset);
-      target.pages[target.pages.length - 1].set(bytes.subarray(done, done + length), offset);
+      const part = length === bytes.length ? bytes : bytes.subarray(done, done + length);
+      copyBytes(part, this.slabOf(page), startOf(page) + offset);
       target.length += length;
       done += length;
     }
   }
 
-  copy({ pages, length }: PagedBytes, into: Uint8Array, offset: number): void {
+  copy({ pages, length }: PagedBytes, into: Buffer, offset: number): void {
     pages.forEach((page, index) => {
-      into.set(
-        index < pages.length - 1 ? page : page.subarray(0, length - index * PAGE_BYTES),
-        offset + index * PAGE_BYTES,
-      );
+      const bytes = Math.min(PAGE_BYTES, length - index * PAGE_BYTES);
+      copyBytes(new Uint8Array(this.slabOf(page).buffer, startOf(page), bytes), into, offset + index * PAGE_BYTES);
     });
   }
 
@@ -42,16 +45,20 @@ export class Pages {
     target.length = 0;
   }
 
-  private take(): Uint8Array {
-    const page = this.free.pop();
-    if (page) {
-      this.usedBytes += PAGE_BYTES;
-      return page;
-    }
-    const slab = new ArrayBuffer(PAGES_PER_SLAB * PAGE_BYTES);
-    for (let index = PAGES_PER_SLAB - 1; index >= 0; index--) {
-      this.free.push(new Uint8Array(slab, index * PAGE_BYTES, PAGE_BYTES));
-    }
-    return this.take();
+  private slabOf(page: number): Buffer {
+    return this.slabs[Math.floor(page / PAGES_PER_SLAB)];
   }
+
+  private take(): number {
+    if (this.free.length === 0) {
+      const slabs = this.slabs.push(Buffer.allocUnsafeSlow(PAGES_PER_SLAB * PAGE_BYTES));
+      for (let index = 1; index <= PAGES_PER_SLAB; index++) this.free.push(slabs * PAGES_PER_SLAB - index);
+    }
+    this.usedBytes += PAGE_BYTES;
+    return this.free.pop() as number;
+  }
+}
+
+function startOf(page: number): number {
+  return (page % PAGES_PER_SLAB) * PAGE_BYTES;
 }

@@ -1,4 +1,5 @@
 import { explain } from "../errors.js";
+import { copyBytes } from "../kernel/bytes.js";
 import { type Database, type Entry, openDatabase, putAll } from "./leveldb.js";
 import { type PagedBytes, Pages } from "./pages.js";
 import { makeSweptScratch, removeScratch } from "./scratch.js";
@@ -55,7 +56,7 @@ export class SpillStore {
   }
 
   /** Copies a group's frames, in the order of their arrival. The group may be dropped as soon as this is called. */
-  async copy(name: string, into: Uint8Array): Promise<void> {
+  async copy(name: string, into: Buffer): Promise<void> {
     const group = this.groups.get(name);
     if (!group) return;
     this.pages.copy(group, into, group.spilledLength);
@@ -64,7 +65,7 @@ export class SpillStore {
     await this.writing;
     let offset = 0;
     for (const part of (await this.database?.getMany(keys, { fillCache: false })) ?? []) {
-      into.set(part, offset);
+      copyBytes(part, into, offset);
       offset += part.length;
     }
   }

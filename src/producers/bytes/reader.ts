@@ -1,4 +1,6 @@
-type Fill = (into: Uint8Array, offset: number) => Promise<number>;
+import { copyBytes } from "../../kernel/bytes.js";
+
+type Fill = (into: Buffer, offset: number) => Promise<number>;
 
 const PIECE_BYTES = 1 << 18;
 
@@ -22,7 +24,7 @@ export class ByteReader {
         piece = next.value;
       }
       const length = Math.min(piece.length, into.length - offset);
-      into.set(piece.subarray(0, length), offset);
+      copyBytes(piece.subarray(0, length), into, offset);
       piece = piece.subarray(length);
       return length;
     };
@@ -33,9 +35,9 @@ export class ByteReader {
   }
 
   /** Fills `into` and gives its length, or less at the end of the bytes. */
-  async read(into: Uint8Array): Promise<number> {
+  async read(into: Buffer): Promise<number> {
     let length = Math.min(this.pending.length, into.length);
-    into.set(this.pending.subarray(0, length));
+    copyBytes(this.pending.subarray(0, length), into);
     this.pending = this.pending.subarray(length);
     while (length < into.length) {
       const added = await this.fill(into, length);

@@ -1,7 +1,8 @@
 import { BlockwalkError } from "../../errors.js";
+import { isPadding } from "../../kernel/bytes.js";
+import { LINE_FEED, QUOTE } from "../../kernel/characters.js";
 import { MOST_ROW_BYTES } from "../../limits.js";
 import type { ByteReader } from "../bytes/reader.js";
-import { isPadding, LINE_FEED, QUOTE } from "./characters.js";
 
 /** The size of the buffer that `readChunk` needs: the longest row, and a line feed that the file may lack. */
 export const CHUNK_BUFFER_BYTES = MOST_ROW_BYTES + 1;

@@ -1,4 +1,5 @@
-import { isPadding, LINE_FEED, QUOTE } from "./characters.js";
+import { isPadding } from "../../kernel/bytes.js";
+import { LINE_FEED, QUOTE } from "../../kernel/characters.js";
 
 export const UNCLOSED_QUOTE = "a quoted field is never closed";
 

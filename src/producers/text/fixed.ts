@@ -1,5 +1,8 @@
 import { isAscii, isUtf8 } from "node:buffer";
-import { isPadding, LINE_FEED, RETURN } from "./characters.js";
+import { isPadding } from "../../kernel/bytes.js";
+import { LINE_FEED, RETURN } from "../../kernel/characters.js";
+import { IRREGULAR } from "../../kernel/codes.js";
+import type { Kernel } from "../../kernel/kernel.js";
 import { Scanner, type Selection } from "./scanner.js";
 
 export interface FixedFormat extends Selection {
@@ -16,33 +19,34 @@ export class FixedScanner extends Scanner {
   private readonly textSpans: Int32Array;
   /** The end of the last selected column. */
   private readonly reach: number;
-  private isAsciiChunk = true;
+  private readonly numbersReach: number;
 
-  constructor(private readonly format: FixedFormat) {
-    super(format);
+  constructor(
+    private readonly format: FixedFormat,
+    kernel: Kernel,
+  ) {
+    super(format, kernel, (field) => format.spans[field]);
     this.numberSpans = Int32Array.from(format.numberFields.flatMap((field) => format.spans[field]));
     this.textSpans = Int32Array.from(format.textFields.flatMap((field) => format.spans[field]));
-    this.reach = [...this.numberSpans, ...this.textSpans].reduce((most, position) => Math.max(most, position));
-  }
-
-  override start(chunk: Uint8Array): void {
-    super.start(chunk);
-    this.isAsciiChunk = isAscii(chunk);
+    this.numbersReach = this.numberSpans.reduce((most, position) => Math.max(most, position), 0);
+    this.reach = this.textSpans.reduce((most, position) => Math.max(most, position), this.numbersReach);
   }
 
   next(): boolean {
     const { bytes } = this;
     while (this.at < bytes.length) {
       const start = this.at;
-      let end = bytes.indexOf(LINE_FEED, start);
-      this.at = end + 1;
-      this.line = this.lines++;
+      this.line = this.lines;
       this.badNumber = undefined;
+      const next = this.loops.scanFixed(this.scan, start, this.numbersReach);
+      if (next !== IRREGULAR) return this.pass(next);
+      let end = bytes.indexOf(LINE_FEED, start);
+      this.pass(end + 1);
       if (end > start && bytes[end - 1] === RETURN) end--;
       let first = start;
       while (first < end && isPadding(bytes[first])) first++;
       if (first === end) continue;
-      this.scanRow(start, end, this.isAsciiChunk ? undefined : this.characterOffsets(start, end));
+      this.scanRow(start, end, this.characterOffsets(start, end));
       return true;
     }
     return false;
@@ -61,8 +65,7 @@ export class FixedScanner extends Scanner {
       while (start < end && isPadding(bytes[start])) start++;
       while (start < end && isPadding(bytes[end - 1])) end--;
       if (slot < 0) {
-        this.textStarts[index] = start;
-        this.textEnds[index] = end;
+        this.keepText(index, start, end);
       } else if (spans[2 * index + 1] <= length) {
         this.readNumber(slot, start, end);
       } else {

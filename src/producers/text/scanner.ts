@@ -1,8 +1,9 @@
 import { BlockwalkError, type ErrorCode } from "../../errors.js";
-import { viewBytes } from "../../frames/packing.js";
+import { NOT_A_NUMBER, NOT_PACKED } from "../../kernel/codes.js";
+import type { Kernel } from "../../kernel/kernel.js";
+import type { Loops } from "../../kernel/loops.js";
 import { quote } from "../../words.js";
 import { type Notation, placeholderOf, readWritten } from "./notation.js";
-import { NOT_A_NUMBER, parseNumber } from "./numbers.js";
 
 /** The columns that a scanner extracts, as positions among `names`. */
 export interface Selection {
@@ -14,14 +15,20 @@ export interface Selection {
   takesPlaceholders: boolean;
 }
 
-/** Walks the rows of a chunk. After each `next`, the selected fields of one row are in the public arrays. */
+/**
+ * Walks the rows of a chunk. After each `next`, the selected fields of one row are in the public arrays. The kernel
+ * scans the usual rows, and a subclass the rest.
+ */
 export abstract class Scanner {
   /** NaN for a blank. */
   readonly numbers: Float64Array;
   readonly textStarts: Int32Array;
   readonly textEnds: Int32Array;
+  /** The key of each text that is 1 to 15 digits. NOT_PACKED says that it may be anything. */
+  readonly digitKeys: Float64Array;
   bytes: Buffer = Buffer.alloc(0);
-  view: DataView = new DataView(new ArrayBuffer(0));
+  /** Where `bytes` is in the kernel. */
+  address = 0;
   /** The line on which the row starts, counted from 0 within the chunk. */
   line = 0;
   /** How many lines have been passed. */
@@ -29,16 +36,52 @@ export abstract class Scanner {
   protected at = 0;
   /** Why a number of this row is bad. It is raised only on request, because a skipped row may hold anything. */
   protected badNumber: string | undefined;
+  protected readonly loops: Loops;
+  /** The address of the kernel's `Scan`. */
+  protected readonly scan: number;
+  private readonly settings: Int32Array;
+  private readonly decimalMark: number;
+  private readonly numberStarts: Int32Array;
+  private readonly numberEnds: Int32Array;
+  private readonly slotsInRowOrder: number[];
 
-  constructor(readonly selection: Selection) {
-    this.numbers = new Float64Array(selection.numberFields.length);
-    this.textStarts = new Int32Array(selection.textFields.length);
-    this.textEnds = new Int32Array(selection.textFields.length);
+  /** `placesOf` tells the kernel where a column is. */
+  constructor(
+    readonly selection: Selection,
+    readonly kernel: Kernel,
+    placesOf: (field: number) => number[],
+  ) {
+    const { numberFields, textFields, notation } = selection;
+    this.loops = kernel.loops;
+    this.decimalMark = notation === "?" ? -1 : notation.charCodeAt(0);
+    this.numbers = kernel.floats(numberFields.length).fill(0);
+    this.numberStarts = kernel.integers(numberFields.length);
+    this.numberEnds = kernel.integers(numberFields.length);
+    this.textStarts = kernel.integers(textFields.length).fill(0);
+    this.textEnds = kernel.integers(textFields.length).fill(0);
+    this.digitKeys = kernel.floats(textFields.length);
+    this.slotsInRowOrder = [...numberFields.keys()].sort((left, right) => numberFields[left] - numberFields[right]);
+    this.settings = kernel.integersOf([
+      this.address,
+      this.decimalMark,
+      numberFields.length,
+      this.numbers.byteOffset,
+      this.numberStarts.byteOffset,
+      this.numberEnds.byteOffset,
+      textFields.length,
+      this.textStarts.byteOffset,
+      this.textEnds.byteOffset,
+      this.digitKeys.byteOffset,
+      kernel.integersOf(numberFields.flatMap(placesOf)).byteOffset,
+      kernel.integersOf(textFields.flatMap(placesOf)).byteOffset,
+    ]);
+    this.scan = this.settings.byteOffset;
   }
 
-  /** The chunk must end with a line feed. Scanning may overwrite it. */
+  /** The chunk must end with a line feed. */
   start(chunk: Uint8Array): void {
-    ({ buffer: this.bytes, view: this.view } = viewBytes(chunk));
+    this.bytes = this.kernel.receive(chunk);
+    this.address = this.settings[0] = this.bytes.byteOffset;
     this.at = 0;
     this.line = 0;
     this.lines = 0;
@@ -67,11 +110,33 @@ export abstract class Scanner {
     return new BlockwalkError(code, reason, { line: this.line });
   }
 
+  /** Moves past a row that the kernel has scanned. A negative `next` says that it left some numbers unread. */
+  protected pass(next: number): true {
+    this.at = Math.abs(next);
+    this.lines++;
+    if (next < 0) this.readOddNumbers();
+    return true;
+  }
+
+  protected keepText(slot: number, start: number, end: number): void {
+    this.textStarts[slot] = start;
+    this.textEnds[slot] = end;
+    this.digitKeys[slot] = NOT_PACKED;
+  }
+
   protected readNumber(slot: number, start: number, end: number): void {
+    this.numbers[slot] = this.loops.parseNumber(this.address + start, this.address + end, this.decimalMark);
+    if (this.numbers[slot] === NOT_A_NUMBER) this.readOddNumber(slot, start, end);
+  }
+
+  private readOddNumbers(): void {
+    for (const slot of this.slotsInRowOrder) {
+      if (this.numbers[slot] === NOT_A_NUMBER) this.readOddNumber(slot, this.numberStarts[slot], this.numberEnds[slot]);
+    }
+  }
+
+  private readOddNumber(slot: number, start: number, end: number): void {
     const { notation, takesPlaceholders } = this.selection;
-    const value = parseNumber(this.bytes, start, end, notation === "?" ? -1 : notation.charCodeAt(0));
-    this.numbers[slot] = value;
-    if (value !== NOT_A_NUMBER) return;
     const text = this.bytes.toString("utf8", start, end).trim();
     const written =
       text === "" ? Number.NaN : ((takesPlaceholders ? placeholderOf(text) : undefined) ?? readWritten(text, notation));

@@ -6,6 +6,8 @@ import { type Batch, BatchWriter } from "../../frames/batch.js";
 import { emptyLinkFacts, type LinkFacts } from "../../frames/tally.js";
 import type { SealedJoin } from "../../job/plan.js";
 import type { Port } from "../../job/stages.js";
+import { copyBytes } from "../../kernel/bytes.js";
+import { Kernel } from "../../kernel/kernel.js";
 import type { ShardFrames } from "../../processors/processor.js";
 import { createProcessor } from "../../processors/stages.js";
 import { Producer } from "../../producers/producer.js";
@@ -35,7 +37,7 @@ export interface Outcome<Facts = ChunkFacts | LinkFacts | EventFacts> {
 type Step = (frames: ShardFrames, sequence: number) => Outcome;
 
 export class TaskRunner {
-  private readonly writer = new BatchWriter();
+  private readonly kernel = new Kernel();
   private current?: { stageNumber: number; step: Step };
 
   run({ stageNumber, stage, sequence, buffer, parts }: Task): Outcome {
@@ -48,23 +50,24 @@ export class TaskRunner {
     }
     const { batch, facts } = this.current.step(frames, sequence);
     const { length } = batch.bytes;
-    const bytes = length <= buffer.byteLength ? new Uint8Array(buffer, 0, length) : new Uint8Array(length);
-    bytes.set(batch.bytes);
+    const bytes = length <= buffer.byteLength ? Buffer.from(buffer, 0, length) : Buffer.allocUnsafeSlow(length);
+    copyBytes(batch.bytes, bytes);
     return { batch: { ...batch, bytes }, facts };
   }
 
   private createStep(stage: StageSpec): Step {
+    const writer = new BatchWriter(this.kernel.reset());
     if ("recipe" in stage) {
-      const producer = new Producer(stage.recipe, this.writer);
+      const producer = new Producer(stage.recipe, writer);
       return (frames, sequence) => producer.produce(frames[stage.recipe.input.role] as Uint8Array, sequence);
     }
     if ("events" in stage) {
-      const reader = new ChunkReader(stage.events);
+      const reader = new ChunkReader(stage.events, this.kernel);
       return (frames) => reader.read(frames.source as Uint8Array);
     }
     if ("summing" in stage)
       return (frames) => ({ batch: sumShard(frames.source as Uint8Array, stage.summing), facts: emptyLinkFacts() });
-    const processor = createProcessor(stage.sealed, stage.name, this.writer);
+    const processor = createProcessor(stage.sealed, stage.name, writer);
     return (frames) => processor.process(frames);
   }
 }

@@ -1,3 +1,4 @@
+/** The kernel imports this file too, so it holds nothing but constants. */
 export const TAB = 0x09;
 export const LINE_FEED = 0x0a;
 export const RETURN = 0x0d;
@@ -8,7 +9,3 @@ export const MINUS = 0x2d;
 export const POINT = 0x2e;
 export const ZERO = 0x30;
 export const SEMICOLON = 0x3b;
-
-export function isPadding(byte: number): boolean {
-  return byte === SPACE || byte === RETURN || byte === TAB;
-}

@@ -1,0 +1,52 @@
+/** Arithmetic over a row's measures. Each measure is added by itself, so taking two at a time changes no result. */
+
+/** Makes each measure the sum of its terms, which are addresses. */
+export function addTerms(measures: usize, count: usize, terms: usize, termEnds: usize): void {
+  let term = terms;
+  for (let measure: usize = 0; measure < count; measure++) {
+    const end = terms + (load<usize>(termEnds + (measure << 2)) << 2);
+    let sum = 0.0;
+    for (; term < end; term += 4) sum += load<f64>(load<usize>(term));
+    store<f64>(measures + (measure << 3), sum);
+  }
+}
+
+/** Whether none is negative or NaN. */
+export function areUsual(values: usize, count: usize): bool {
+  const zeros = f64x2.splat(0);
+  let usual = f64x2.ge(v128.load64_splat(values + (count << 3) - 8), zeros);
+  for (let at = values, end = values + ((count >> 1) << 4); at < end; at += 16)
+    usual = v128.and(usual, f64x2.ge(v128.load(at), zeros));
+  return i64x2.all_true(usual);
+}
+
+export function sumOfSizes(values: usize, count: usize): f64 {
+  let sizes = f64x2.splat(0);
+  let at = values;
+  for (const end = values + ((count >> 1) << 4); at < end; at += 16) sizes = f64x2.add(sizes, f64x2.abs(v128.load(at)));
+  return f64x2.extract_lane(sizes, 0) + f64x2.extract_lane(sizes, 1) + (count & 1 ? abs(load<f64>(at)) : 0);
+}
+
+export function addShare(totals: usize, values: usize, count: usize, share: f64): void {
+  const shares = f64x2.splat(share);
+  let at: usize = 0;
+  for (const end = (count >> 1) << 4; at < end; at += 16)
+    v128.store(totals + at, f64x2.add(v128.load(totals + at), f64x2.mul(v128.load(values + at), shares)));
+  if (count & 1) store<f64>(totals + at, load<f64>(totals + at) + load<f64>(values + at) * share);
+}
+
+/** Adds the weighted values to a unit's estimates, and the whole ones to a bound. */
+export function addToUnit(estimates: usize, bounds: usize, values: usize, count: usize, weight: f64): void {
+  const weights = f64x2.splat(weight);
+  let at: usize = 0;
+  for (const end = (count >> 1) << 4; at < end; at += 16) {
+    const pair = v128.load(values + at);
+    v128.store(estimates + at, f64x2.add(v128.load(estimates + at), f64x2.mul(pair, weights)));
+    v128.store(bounds + at, f64x2.add(v128.load(bounds + at), pair));
+  }
+  if (count & 1) {
+    const value = load<f64>(values + at);
+    store<f64>(estimates + at, load<f64>(estimates + at) + value * weight);
+    store<f64>(bounds + at, load<f64>(bounds + at) + value);
+  }
+}

@@ -1,0 +1,106 @@
+/** Loads the inner loops of kernel/, which are WebAssembly, and hands out the memory that they work on. */
+import { readFileSync } from "node:fs";
+import { BlockwalkError } from "../errors.js";
+import { Texts } from "../ids/key.js";
+import { copyBytes } from "./bytes.js";
+import type { Loops } from "./loops.js";
+
+const PAGE_BYTES = 1 << 16;
+const MOST_PAGES = 1 << 16;
+/** The loops load and store whole vectors, so they may touch this much past the end of an array. */
+const SLACK = 128;
+
+let compiled: WebAssembly.Module | undefined;
+let shortLived: Kernel | undefined;
+
+/**
+ * One instance of the loops with its memory. An array's address is its `byteOffset`. Nothing is freed before `reset`,
+ * and a new array holds old bytes.
+ */
+export class Kernel {
+  readonly loops: Loops;
+  /** The texts that negative keys stand for. */
+  texts = new Texts();
+  // Shared only because views of shared memory stay valid when it grows. No other thread sees it.
+  private readonly memory = new WebAssembly.Memory({ initial: 1, maximum: MOST_PAGES, shared: true });
+  private all = Buffer.from(this.memory.buffer);
+  /** The first page holds the loops' own tables. */
+  private used = PAGE_BYTES;
+  private inbox: Buffer = Buffer.alloc(0);
+
+  constructor() {
+    compiled ??= new WebAssembly.Module(readFileSync(new URL("./kernel.wasm", import.meta.url)));
+    const textAt = (start: number, end: number): string => this.all.toString("utf8", start >>> 0, end >>> 0);
+    const host = {
+      readLongNumber: (start: number, end: number): number => Number(textAt(start, end).replace(",", ".")),
+      readText: (start: number, end: number): number => this.texts.keyOf(textAt(start, end)),
+      writeText: (key: number, at: number): number => this.all.write(this.texts.textOf(key), at >>> 0),
+      hashTextStem: (key: number): number => hashStem(this.texts.textOf(key)),
+    };
+    const { exports } = new WebAssembly.Instance(compiled, { env: { memory: this.memory }, host });
+    // V8 calls through a plain object twice as fast as through the frozen one.
+    this.loops = { ...exports } as Loops;
+  }
+
+  floats(length: number): Float64Array {
+    const address = this.allocate(8 * length);
+    return new Float64Array(this.all.buffer, address, length);
+  }
+
+  integers(length: number): Int32Array {
+    const address = this.allocate(4 * length);
+    return new Int32Array(this.all.buffer, address, length);
+  }
+
+  integersOf(values: readonly number[]): Int32Array {
+    const array = this.integers(values.length);
+    array.set(values);
+    return array;
+  }
+
+  bytes(length: number): Buffer {
+    const address = this.allocate(length);
+    return this.all.subarray(address, address + length);
+  }
+
+  /** A copy that the loops can read. It lasts until the next call. */
+  receive(bytes: Uint8Array): Buffer {
+    if (bytes.length >= this.inbox.length) this.inbox = this.bytes(Math.ceil(1.25 * bytes.length) + 1);
+    copyBytes(bytes, this.inbox);
+    return this.inbox.subarray(0, bytes.length);
+  }
+
+  /** Takes back every array. The texts are left to whoever holds them. */
+  reset(): this {
+    this.used = PAGE_BYTES;
+    this.inbox = Buffer.alloc(0);
+    this.texts = new Texts();
+    return this;
+  }
+
+  private allocate(bytes: number): number {
+    const address = this.used;
+    const end = address + Math.ceil(bytes / SLACK) * SLACK + SLACK;
+    if (end >= MOST_PAGES * PAGE_BYTES)
+      throw new BlockwalkError("BAD_JOB", 'one shard needs more than 4 GB of memory. Raise the job\'s "shards".');
+    if (end > this.all.length) {
+      this.memory.grow(Math.ceil((end - this.all.length) / PAGE_BYTES));
+      this.all = Buffer.from(this.memory.buffer);
+    }
+    this.used = end;
+    return address;
+  }
+}
+
+/** For work that is over before anything else on this thread can run. */
+export function borrowKernel(): Kernel {
+  shortLived ??= new Kernel();
+  return shortLived.reset();
+}
+
+/** FNV-1a of all but the last character. Shards depend on it, so it must never change. */
+function hashStem(text: string): number {
+  let hash = 0x811c9dc5;
+  for (let at = 0; at < text.length - 1; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
+  return hash;
+}

@@ -1,0 +1,33 @@
+/** A place in the kernel's memory. One that the kernel gives back is signed, and needs `>>> 0`. */
+type Address = number;
+
+/** The exports of kernel/index.ts, which says what each does. */
+export type Loops = {
+  scanDelimited(scan: Address, at: number, delimiter: number, bounds: Address, fewest: number, most: number): number;
+  scanFixed(scan: Address, at: number, reach: number): number;
+  parseNumber(start: Address, end: Address, decimalMark: number): number;
+  packId(start: Address, length: number, scheme: number): number;
+  prefixLength(start: Address, length: number): number;
+  findRange(keys: Address, rows: number, width: number, range: Address): void;
+  findRuns(keys: Address, rows: number, width: number, starts: Address): number;
+  orderByShard(
+    keys: Address,
+    rows: number,
+    width: number,
+    shards: number,
+    offsets: Address,
+    ends: Address,
+    scratch: Address,
+  ): void;
+  writeSteps(start: Address, column: Address, offsets: Address, rows: number): Address;
+  writeShares(start: Address, column: Address, offsets: Address, rows: number): Address;
+  writeCounts(start: Address, column: Address, offsets: Address, rows: number, columns: number): Address;
+  readSteps(start: Address, limit: Address, first: Address, end: Address, stride: number): Address;
+  readShares(start: Address, first: Address, end: Address, stride: number): Address;
+  readCounts(start: Address, first: Address, end: Address, stride: number, columns: number): Address;
+  addTerms(measures: Address, count: number, terms: Address, termEnds: Address): void;
+  areUsual(values: Address, count: number): 0 | 1;
+  sumOfSizes(values: Address, count: number): number;
+  addShare(totals: Address, values: Address, count: number, share: number): void;
+  addToUnit(estimates: Address, bounds: Address, values: Address, count: number, weight: number): void;
+};
