@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 
@@ -25,7 +25,7 @@ export interface Usage {
 
 export interface Measurement {
   seconds: number;
-  /** One for each process that the command ran. */
+  /** One for each process that the command ran, if they tell. Spark's do not. */
   processes: Usage[];
 }
 
@@ -44,7 +44,7 @@ export async function measure(
     const [status] = await once(spawn(command, args, { env, stdio: ["ignore", output, "inherit"] }), "exit");
     const seconds = (performance.now() - start) / 1000;
     if (status !== 0) throw new Error(`${command} ${args.join(" ")} ended with status ${status}`);
-    const lines = readFileSync(usageFile, "utf8").trim().split("\n");
+    const lines = existsSync(usageFile) ? readFileSync(usageFile, "utf8").trim().split("\n") : [];
     return { seconds, processes: lines.map((line) => JSON.parse(line) as Usage) };
   } finally {
     rmSync(folder, { recursive: true });

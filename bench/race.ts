@@ -29,8 +29,7 @@ export async function race(
     {
       wall: `${seconds.toFixed(2)} s`,
       ratio: (seconds / figures[0].seconds).toFixed(2),
-      CPU: `${cpuSeconds.toFixed(1)} s`,
-      "peak memory": gigabytes(peakBytes),
+      ...(cpuSeconds > 0 && { CPU: `${cpuSeconds.toFixed(1)} s`, "peak memory": gigabytes(peakBytes) }),
     },
   ]);
   console.table(Object.fromEntries(rows));

@@ -9,8 +9,6 @@ from operator import add
 
 from pyspark import RDD, SparkConf, SparkContext
 
-from usage import note_usage
-
 LEVELS = ("tract", "county", "place")
 PARTITIONS = 16
 Link = tuple[tuple[str, str, str | None], float, float]
@@ -54,7 +52,7 @@ def main(job: str, out: str) -> None:
         variables = json.load(file)["releases"][0]["variables"]
     terms = [[int(column[1:]) for column in columns] for columns in variables.values()]
     os.environ.update(SPARK_LOCAL_IP="127.0.0.1", PYSPARK_PYTHON=sys.executable)
-    settings = {"spark.driver.memory": "4g", "spark.ui.enabled": "false", "spark.log.level": "ERROR"}
+    settings = {"spark.driver.memory": "4g", "spark.ui.enabled": "false", "spark.ui.showConsoleProgress": "false"}
     spark = SparkContext("local[*]", "nation", conf=SparkConf().setAll(list(settings.items())))
 
     header = rows(spark, f"{data}/header.csv").map(lambda row: (row[0], None if row[2] == "99999" else row[1] + row[2]))
@@ -70,7 +68,6 @@ def main(job: str, out: str) -> None:
     os.makedirs(out, exist_ok=True)
     for index, name in enumerate(LEVELS):
         write(f"{out}/{name}.csv", list(variables), [(unit, row) for (level, unit), row in sums if level == index])
-    note_usage("spark")
 
 
 if __name__ == "__main__":

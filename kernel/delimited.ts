@@ -1,7 +1,7 @@
 /** Scans a row in two passes: one finds its fields 64 bytes at a time, and one reads those that are selected. */
 import { LINE_FEED, QUOTE, RETURN } from "../src/kernel/characters";
 import { IRREGULAR } from "../src/kernel/codes";
-import { byteAt, joinFours, overNine, zeroDigits } from "./digits";
+import { byteAt, joinFours, overNine, storeFour, zeroDigits } from "./digits";
 import { keepDigits, keepNumber, keepPlainNumber, keepText, rowResult, Scan } from "./scan";
 
 // biome-ignore format: a table
@@ -72,9 +72,7 @@ function keepSmallNumbers(scan: Scan, bounds: usize, first: usize): usize {
     bytes = v128.load32_lane(load<usize>(d, 4) - 4, bytes, 3);
     const digits = v128.and(v128.xor(bytes, zeroDigits()), i8x16.gt_s(i32x4.mul(gaps, spread), ranks));
     if (v128.any_true(v128.or(overNine(digits), i16x8.sub_sat_u(i32x4.sub(gaps, twos), threes)))) break;
-    const values = joinFours(digits);
-    v128.store(numbers + (slot << 3), f64x2.convert_low_i32x4_s(values));
-    v128.store(numbers + (slot << 3), f64x2.convert_low_i32x4_s(i64x2.shuffle(values, values, 1, 1)), 16);
+    storeFour(numbers + (slot << 3), joinFours(digits));
   }
   return slot;
 }

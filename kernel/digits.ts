@@ -21,7 +21,7 @@ const VECTORS = memory.data<u32>([
   0x00012710, 0x00012710, 0x00012710, 0x00012710,
 ], 16);
 /** The 16 bytes from `n` on are a mask of the last `n`. */
-const LAST_BYTES = memory.data<i64>([0, 0, -1, -1], 32);
+export const LAST_BYTES = memory.data<i64>([0, 0, -1, -1], 32);
 
 export function wholePower(exponent: i32): u64 {
   return load<u64>(usize(exponent) << 3, WHOLE_POWERS);
@@ -37,7 +37,7 @@ export function byteAt(at: usize): i32 {
 }
 
 /** A 64-bit word with these 32 bits in each half. */
-export function twice(half: u32): u64 {
+function twice(half: u32): u64 {
   return (u64(half) << 32) | half;
 }
 
@@ -84,4 +84,10 @@ export function overNine(digits: v128): v128 {
 /** The number that each four digits spell. */
 export function joinFours(digits: v128): v128 {
   return i32x4.dot_i16x8_s(i16x8.shr_u(i16x8.mul(digits, v128.load(VECTORS, 32)), 8), v128.load(VECTORS, 48));
+}
+
+/** Stores four integers as floats. */
+export function storeFour(at: usize, values: v128): void {
+  v128.store(at, f64x2.convert_low_i32x4_s(values));
+  v128.store(at, f64x2.convert_low_i32x4_s(i64x2.shuffle(values, values, 1, 1)), 16);
 }

@@ -1,9 +1,14 @@
 import { LINE_FEED, RETURN } from "../src/kernel/characters";
 import { IRREGULAR } from "../src/kernel/codes";
-import { byteAt, eightDigits, loadDigits, nonDigits, twice } from "./digits";
-import { isPadding, keepNumber, keepText, rowResult, Scan } from "./scan";
+import { byteAt, joinFours, LAST_BYTES, overNine, storeFour, zeroDigits } from "./digits";
+import { isPadding, keepNumber, keepPlainNumber, keepText, rowResult, Scan } from "./scan";
 
-const SPACES_AS_DIGITS: u32 = 0x10101010;
+// biome-ignore format: a table
+const VECTORS = memory.data<u32>([
+  0x20202020, 0x20202020, 0x20202020, 0x20202020,
+  1, 1, 1, 1,
+  0xff000000, 0xff000000, 0xff000000, 0xff000000,
+], 16);
 
 /** A row is irregular if it is blank, has other bytes than ASCII, or ends before `reach`. */
 export function scanFixed(scan: Scan, at: usize, reach: usize): i32 {
@@ -20,39 +25,53 @@ export function scanFixed(scan: Scan, at: usize, reach: usize): i32 {
     keepText(scan, slot, row + min(load<usize>(span), length), row + min(load<usize>(span, 4), length));
   }
   let isPlain = true;
-  for (let slot = keepAlignedNumbers(scan, row, 0); slot < scan.numberCount; ) {
-    const span = scan.numberPlaces + (slot << 3);
-    if (!keepNumber(scan, slot, row + load<usize>(span), row + load<usize>(span, 4))) isPlain = false;
-    slot = keepAlignedNumbers(scan, row, slot + 1);
+  for (let slot: usize = 0; slot < scan.numberCount; ) {
+    if (scan.numberCount - slot >= 4) slot = keepSmallNumbers(scan, row, slot);
+    for (const stop = min(slot + 4, scan.numberCount); slot < stop; slot++) {
+      const start = row + load<usize>(scan.numberPlaces + (slot << 3));
+      const end = row + load<usize>(scan.numberPlaces + (slot << 3), 4);
+      if (!keepPlainNumber(scan, slot, start, end) && !keepNumber(scan, slot, start, end)) isPlain = false;
+    }
   }
   return rowResult(scan, lineFeed, isPlain);
 }
 
-/** Takes up to 8 digits at the right of a field of up to 16 bytes. Gives the first slot that holds anything else. */
-function keepAlignedNumbers(scan: Scan, row: usize, first: usize): usize {
+/** Takes four fields at a time that end in 1 to 4 digits. Gives the first slot of the four that it could not take. */
+function keepSmallNumbers(scan: Scan, row: usize, first: usize): usize {
   const numbers = scan.numbers;
   const places = scan.numberPlaces;
   const count = scan.numberCount;
-  const spaces = twice(SPACES_AS_DIGITS);
+  const spaces = v128.load(VECTORS);
+  const ones = v128.load(VECTORS, 16);
+  const lastBytes = v128.load(VECTORS, 32);
+  const eightSpaces = load<u64>(VECTORS);
   let slot = first;
-  for (; slot < count; slot++) {
-    const start = row + load<usize>(places + (slot << 3));
-    const end = row + load<usize>(places + (slot << 3), 4);
-    const width = u64(end - start);
-    let tail = loadDigits(end - 8);
-    if (width < 8) {
-      tail ^= (tail ^ spaces) & (u64(-1) >> (width << 3));
-    } else if (width > 8) {
-      const shift = (16 - width) << 3;
-      const head = loadDigits(start) << shift;
-      if (width > 16 || (head !== spaces << shift && (head !== 0 || nonDigits(tail)))) break;
-    }
-    const padding = ctz(tail ^ spaces) & ~7;
-    const digits = (tail >> padding) << padding;
-    if (nonDigits(digits)) break;
-    store<f64>(numbers + (slot << 3), f64(i32(eightDigits(digits))));
+  for (; slot + 4 <= count; slot += 4) {
+    const span = places + (slot << 3);
+    const heads =
+      headOf(row, span, eightSpaces) |
+      headOf(row, span + 8, eightSpaces) |
+      headOf(row, span + 16, eightSpaces) |
+      headOf(row, span + 24, eightSpaces);
+    let bytes = v128.load32_zero(row + load<usize>(span, 4) - 4);
+    bytes = v128.load32_lane(row + load<usize>(span, 12) - 4, bytes, 1);
+    bytes = v128.load32_lane(row + load<usize>(span, 20) - 4, bytes, 2);
+    bytes = v128.load32_lane(row + load<usize>(span, 28) - 4, bytes, 3);
+    const padding = i8x16.eq(bytes, spaces);
+    const digits = v128.andnot(v128.xor(bytes, zeroDigits()), padding);
+    // Adding 1 clears the spaces that open a lane, and leaves any others.
+    const strays = v128.and(padding, v128.or(i32x4.add(padding, ones), lastBytes));
+    if (heads !== 0 || v128.any_true(v128.or(overNine(digits), strays))) break;
+    storeFour(numbers + (slot << 3), joinFours(digits));
   }
   return slot;
+}
+
+/** 0 if a field is 4 to 12 bytes wide, and all but its last four are spaces. */
+function headOf(row: usize, span: usize, eightSpaces: u64): u64 {
+  const end = load<usize>(span, 4);
+  const length = end - load<usize>(span) - 4;
+  return length > 8 ? 1 : (load<u64>(row + end - 12) ^ eightSpaces) & load<u64>(length, LAST_BYTES + 8);
 }
 
 /** The address of the line feed, or 0 if a byte before it is not ASCII. */

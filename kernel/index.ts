@@ -6,4 +6,5 @@ export { findRange, findRuns } from "./keys";
 export { parseNumber } from "./numbers";
 export { readCounts, readShares, readSteps, writeCounts, writeShares, writeSteps } from "./packing";
 export { orderByShard } from "./shards";
+export { gatherRows, isSorted, orderByKey } from "./sort";
 export { addShare, addTerms, addToUnit, areUsual, sumOfSizes } from "./sums";

@@ -5,7 +5,7 @@
  * Writers take `column`, the address of the column's cell in row 0, and a list of the rows' offsets in cells.
  * Readers fill the cells from `first` up to `end`, `stride` bytes apart.
  */
-import { byteAt } from "./digits";
+import { byteAt, storeFour } from "./digits";
 import { readText, writeText } from "./host";
 
 const SHORT = 250;
@@ -182,8 +182,7 @@ export function readCounts(start: usize, first: usize, last: usize, stride: usiz
       for (; cell + 32 <= end; cell += 32, at += 4) {
         const tags = i32x4.extend_low_i16x8_u(v128.load8x8_u(at));
         if (v128.any_true(i32x4.gt_s(tags, most))) break;
-        v128.store(cell, f64x2.convert_low_i32x4_s(tags));
-        v128.store(cell, f64x2.convert_low_i32x4_s(i64x2.shuffle(tags, tags, 1, 1)), 16);
+        storeFour(cell, tags);
       }
       if (cell === end) break;
       const tag = byteAt(at++);

@@ -4,6 +4,10 @@ export type { EventSpec } from "./events/spec.js";
 export type { CheckResult } from "./inspect/check.js";
 export type { Contribution } from "./inspect/explain.js";
 export type { InitResult } from "./inspect/init.js";
+export type { Job } from "./job/schema.js";
+export type { ImportResult } from "./microdata/files.js";
+export type { ExtractRequest, TabulationRequest } from "./microdata/query/request.js";
+export type { Table } from "./microdata/table.js";
 export {
   type CheckOptions,
   check,
@@ -11,13 +15,15 @@ export {
   explain,
   type InitOptions,
   init,
-} from "./inspect-operations.js";
-export type { Job } from "./job/schema.js";
-export { type ProduceResult, produce, reducer, status, watch, worker } from "./kafka-operations.js";
-export type { BrokerOptions, ProduceOptions, ReducerOptions, WatchOptions, WorkerOptions } from "./kafka-options.js";
-export type { ImportResult } from "./microdata/files.js";
-export type { ExtractRequest, TabulationRequest } from "./microdata/query/request.js";
-export type { Table } from "./microdata/table.js";
+} from "./operations/inspect.js";
+export { type ProduceResult, produce, reducer, status, watch, worker } from "./operations/kafka.js";
+export type {
+  BrokerOptions,
+  ProduceOptions,
+  ReducerOptions,
+  WatchOptions,
+  WorkerOptions,
+} from "./operations/kafka-options.js";
 export {
   type ExtractOptions,
   extract,
@@ -27,7 +33,16 @@ export {
   serve,
   type TabulateOptions,
   tabulate,
-} from "./microdata-operations.js";
+} from "./operations/microdata.js";
+export {
+  type CorrelateOptions,
+  correlate,
+  type EventsOptions,
+  type EventsResult,
+  events,
+  type OverlayOptions,
+  overlay,
+} from "./operations/places.js";
 export {
   type HarmonizeOptions,
   harmonize,
@@ -38,17 +53,8 @@ export {
   type RunResult,
   rollup,
   run,
-} from "./operations.js";
+} from "./operations/standardize.js";
 export type { OverlayResult } from "./overlay/overlay.js";
-export {
-  type CorrelateOptions,
-  correlate,
-  type EventsOptions,
-  type EventsResult,
-  events,
-  type OverlayOptions,
-  overlay,
-} from "./place-operations.js";
 export type { ReleaseStatus } from "./runtime/kafka/status.js";
 export type { Progress } from "./runtime/progress.js";
 export type { Server } from "./server/server.js";

@@ -5,10 +5,10 @@ import { readFrames } from "../dist/frames/frame.js";
 import { linkLayout, sourceLayout } from "../dist/frames/layouts.js";
 import { Rows } from "../dist/frames/rows.js";
 import { Kernel } from "../dist/kernel/kernel.js";
-import { ByteReader } from "../dist/producers/bytes/reader.js";
-import { CHUNK_BUFFER_BYTES, readChunk } from "../dist/producers/text/chunks.js";
-import { DelimitedScanner } from "../dist/producers/text/delimited.js";
-import { FixedScanner } from "../dist/producers/text/fixed.js";
+import { ByteReader } from "../dist/readers/bytes/reader.js";
+import { CHUNK_BUFFER_BYTES, readChunk } from "../dist/readers/text/chunks.js";
+import { DelimitedScanner } from "../dist/readers/text/delimited.js";
+import { FixedScanner } from "../dist/readers/text/fixed.js";
 import { roundTo, writeDecimal } from "../dist/sinks/decimal.js";
 import { range, seeded } from "./support/random.js";
 

@@ -1,8 +1,8 @@
 import { gzipSync } from "node:zlib";
 import { parquetWriteBuffer } from "hyparquet-writer";
 import { describe, expect, test } from "vitest";
-import { HEADER_2020, SEGMENTS } from "../dist/producers/formats/pl-layouts.js";
-import { readWritten } from "../dist/producers/text/notation.js";
+import { HEADER_2020, SEGMENTS } from "../dist/readers/formats/pl-layouts.js";
+import { readWritten } from "../dist/readers/text/notation.js";
 import { range, seeded } from "./support/random.js";
 import { workbook } from "./support/workbook.js";
 import { dataRows, failureOf, runFiles, simpleFiles } from "./support/workspace.js";

@@ -3,7 +3,7 @@ import { dirname } from "node:path";
 import { type Command, Option } from "commander";
 import { BlockwalkError, explain as explainError } from "../errors.js";
 import type { CheckResult } from "../inspect/check.js";
-import type { CheckOptions, ExplainOptions, InitOptions } from "../inspect-operations.js";
+import type { CheckOptions, ExplainOptions, InitOptions } from "../operations/inspect.js";
 import { amount, counted, csvField } from "../words.js";
 import { addCommand, machineFlags, numberFlag } from "./flags.js";
 import { withProgress } from "./progress-bar.js";
@@ -11,7 +11,7 @@ import { printWarnings } from "./summary.js";
 
 type Quiet = { quiet?: boolean };
 
-const load = (): Promise<typeof import("../inspect-operations.js")> => import("../inspect-operations.js");
+const load = (): Promise<typeof import("../operations/inspect.js")> => import("../operations/inspect.js");
 const CONTRIBUTION_COLUMNS = [
   "year",
   "variable",

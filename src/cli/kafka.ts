@@ -1,11 +1,11 @@
 import { type Command, Option } from "commander";
 import { BlockwalkError } from "../errors.js";
-import type { BrokerOptions, ReducerOptions, WatchOptions, WorkerOptions } from "../kafka-options.js";
+import type { BrokerOptions, ReducerOptions, WatchOptions, WorkerOptions } from "../operations/kafka-options.js";
 import type { ReleaseStatus } from "../runtime/kafka/status.js";
 import { addCommand, brokerFlags, logLevelFlag, numberFlag, tableFlags, threadsFlag, topicFlags } from "./flags.js";
 import { abortOnSignals } from "./signals.js";
 
-const load = (): Promise<typeof import("../kafka-operations.js")> => import("../kafka-operations.js");
+const load = (): Promise<typeof import("../operations/kafka.js")> => import("../operations/kafka.js");
 
 export function addKafkaCommands(program: Command): void {
   const add = (name: string, description: string, ...options: Option[]): Command =>

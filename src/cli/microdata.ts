@@ -1,11 +1,11 @@
 import { once } from "node:events";
 import { type Command, InvalidArgumentError, Option } from "commander";
-import type { ExtractOptions, ImportOptions, ServeOptions, TabulateOptions } from "../microdata-operations.js";
+import type { ExtractOptions, ImportOptions, ServeOptions, TabulateOptions } from "../operations/microdata.js";
 import { counted } from "../words.js";
 import { addCommand, listFlag, logLevelFlag, numberFlag } from "./flags.js";
 import { abortOnSignals } from "./signals.js";
 
-const load = (): Promise<typeof import("../microdata-operations.js")> => import("../microdata-operations.js");
+const load = (): Promise<typeof import("../operations/microdata.js")> => import("../operations/microdata.js");
 const INTERRUPTED = "Interrupted. Nothing was written.";
 
 export function addMicrodataCommands(program: Command): void {

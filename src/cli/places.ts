@@ -1,11 +1,11 @@
 import { type Command, Option } from "commander";
-import type { CorrelateOptions, EventsOptions, OverlayOptions } from "../place-operations.js";
+import type { CorrelateOptions, EventsOptions, OverlayOptions } from "../operations/places.js";
 import { amount, counted } from "../words.js";
 import { addCommand, kafkaRunFlags, machineFlags, numberFlag } from "./flags.js";
 import { withProgress } from "./progress-bar.js";
 import { printWarnings } from "./summary.js";
 
-const load = (): Promise<typeof import("../place-operations.js")> => import("../place-operations.js");
+const load = (): Promise<typeof import("../operations/places.js")> => import("../operations/places.js");
 
 export function addPlaceCommands(program: Command): void {
   addCommand(program, "events", "measure events by time and region", [

@@ -1,5 +1,5 @@
 import { type Command, Option } from "commander";
-import type { InterpolateOptions } from "../operations.js";
+import type { InterpolateOptions } from "../operations/standardize.js";
 import { formatFlag, kafkaRunFlags, listFlag, machineFlags, tableFlags } from "./flags.js";
 import { withProgress } from "./progress-bar.js";
 import { printWarnings, summarize } from "./summary.js";
@@ -40,7 +40,7 @@ function seriesFlags(): Option[] {
 
 async function perform(operation: Operation, job: string, { quiet, ...options }: Flags): Promise<void> {
   const result = await withProgress(quiet, async (live) =>
-    (await import("../operations.js"))[operation](job, { ...options, ...live }),
+    (await import("../operations/standardize.js"))[operation](job, { ...options, ...live }),
   );
   printWarnings(result.report.warnings);
   if (!quiet) console.error(summarize(result, options.out));

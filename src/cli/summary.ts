@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import type { RunResult } from "../operations.js";
+import type { RunResult } from "../operations/standardize.js";
 import type { ReleaseReport } from "../sinks/report.js";
 import { amount, counted } from "../words.js";
 

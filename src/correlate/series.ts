@@ -1,7 +1,7 @@
 /** A file that `events` wrote. */
 import { BlockwalkError } from "../errors.js";
 import { parseLabel, type Resolution } from "../events/periods.js";
-import { numberIn, readTable } from "../producers/table-records.js";
+import { numberIn, readTable } from "../readers/records.js";
 import { quote } from "../words.js";
 
 export interface Series {

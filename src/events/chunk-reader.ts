@@ -6,7 +6,7 @@ import { POINT } from "../kernel/characters.js";
 import { NOT_A_NUMBER } from "../kernel/codes.js";
 import type { Kernel } from "../kernel/kernel.js";
 import { MOST_ID_BYTES } from "../limits.js";
-import { type DelimitedFormat, DelimitedScanner } from "../producers/text/delimited.js";
+import { type DelimitedFormat, DelimitedScanner } from "../readers/text/delimited.js";
 import { quote } from "../words.js";
 import { Cells, type Method } from "./cells.js";
 import { writePartials } from "./frames.js";

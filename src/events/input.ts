@@ -7,14 +7,14 @@ import { readLayer } from "../geo/layer.js";
 import { type PackedShapes, packShapes } from "../geo/packed.js";
 import { asList } from "../job/schema.js";
 import { MOST_MEASURES } from "../limits.js";
-import type { Member } from "../producers/bytes/file.js";
-import { findFiles } from "../producers/files.js";
-import { MOST_TITLE_ROWS, usualNotation } from "../producers/format.js";
-import { splitEachWay } from "../producers/header-row.js";
-import { readHead } from "../producers/table.js";
-import { columnOf, inFile, onlyTable } from "../producers/table-records.js";
-import type { SplitRow } from "../producers/text/field.js";
-import { notationShown } from "../producers/text/notation.js";
+import type { Member } from "../readers/bytes/file.js";
+import { findFiles } from "../readers/files.js";
+import { readHead } from "../readers/head.js";
+import { findHeader, firstRow } from "../readers/header-row.js";
+import { columnOf, inFile, onlyTable } from "../readers/records.js";
+import type { TextTable } from "../readers/table.js";
+import type { SplitRow } from "../readers/text/field.js";
+import { notationShown, usualNotation } from "../readers/text/notation.js";
 import { firstRepeat } from "../words.js";
 import type { Method } from "./cells.js";
 import type { EventRecipe, Field } from "./chunk-reader.js";
@@ -24,19 +24,9 @@ import { formatOf } from "./times.js";
 
 /** A projected region's straight edge is a curve in degrees. Cut this short, it strays by under a millimetre. */
 const LONGEST_EDGE_DEGREES = 0.002;
-const SAMPLE_ROWS = 300;
-
-export interface EventTable {
-  file: string;
-  member: Member;
-  recipe: EventRecipe;
-  dataStart: number;
-  firstLine: number;
-}
 
 export interface EventInput {
-  tables: EventTable[];
-  encoding?: string;
+  tables: (TextTable & { recipe: EventRecipe })[];
   summing: Summing;
   /** The measures' names. */
   names: string[];
@@ -65,7 +55,7 @@ export async function openEvents(spec: EventSpec, folder: string): Promise<Event
   const files = await findFiles({ files: asList(spec.file), folder, field: "file" });
   const defaults = spec.defaults === undefined ? undefined : await readDefaults(spec.defaults, folder, spec.encoding);
   const { shapes, warnings = [] } = spec.regions ? await readRegions(spec.regions, folder) : {};
-  const tables: EventTable[] = [];
+  const tables: EventInput["tables"] = [];
   let measures: Measure[] | undefined;
   for (const { file, path } of files) {
     await inFile(file, async () => {
@@ -76,6 +66,8 @@ export async function openEvents(spec: EventSpec, folder: string): Promise<Event
       tables.push({
         file,
         member,
+        encoding: spec.encoding,
+        format: recipe.format,
         recipe,
         dataStart: start.header?.end ?? 0,
         firstLine: (start.header?.endLine ?? 0) + 1,
@@ -85,7 +77,6 @@ export async function openEvents(spec: EventSpec, folder: string): Promise<Event
   const [{ recipe }] = tables;
   return {
     tables,
-    encoding: spec.encoding,
     summing: { resolution: recipe.times.resolution, methods: recipe.measures.map(({ method }) => method) },
     names: measures?.map(({ name }) => name) ?? [],
     paths: [
@@ -114,10 +105,9 @@ async function readRegions(
 /** Each column's name, from the first line, with its default from the second. */
 function readDefaults(file: string, folder: string, encoding?: string): Promise<Map<string, string>> {
   return inFile(file, async () => {
-    const { bytes } = await readHead(await onlyTable(resolve(folder, file), encoding), encoding);
-    const [{ rows }] = splitEachWay(bytes, SAMPLE_ROWS);
-    const [names = [], values = names.map(() => "")] = rows.map(({ fields }) => fields);
-    if (rows.length === 0 || rows.length > 2 || values.length !== names.length || firstRepeat(names) !== undefined)
+    const { rows } = firstRow(await readHead(await onlyTable(resolve(folder, file), encoding), encoding));
+    const [names, values = names.map(() => "")] = rows.map(({ fields }) => fields);
+    if (rows.length > 2 || values.length !== names.length || firstRepeat(names) !== undefined)
       throw new BlockwalkError(
         "MALFORMED_ROW",
         "it must have a line of different names, and a line with as many defaults",
@@ -127,8 +117,8 @@ function readDefaults(file: string, folder: string, encoding?: string): Promise<
 }
 
 async function findStart(member: Member, spec: EventSpec, given: string[] | undefined): Promise<Start> {
-  const { bytes, isRagged } = await readHead(member, spec.encoding);
-  const splits = splitEachWay(bytes, SAMPLE_ROWS);
+  const head = await readHead(member, spec.encoding);
+  const { isRagged } = head;
   const used = [
     spec.time ?? [],
     spec.latitude,
@@ -137,15 +127,13 @@ async function findStart(member: Member, spec: EventSpec, given: string[] | unde
     ...(spec.measures === "valid" ? [] : spec.measures.map(({ column }) => column)),
   ];
   const wanted = new Set([...used.flat(), ...(given ?? [])].flatMap((name) => name?.toLowerCase() ?? []));
-  const candidates = splits.flatMap(({ delimiter, rows }) =>
-    rows.slice(0, MOST_TITLE_ROWS + 1).map((header, index) => ({
-      start: { delimiter, names: header.fields, header, rows: rows.slice(index + 1), isRagged },
-      found: new Set(header.fields.map((name) => name.toLowerCase()).filter((name) => wanted.has(name))).size,
-    })),
-  );
-  const [best] = candidates.sort((left, right) => right.found - left.found);
-  if (!best) throw new Error("the file is empty, or its first row has a stray quote");
-  return given && 2 * best.found <= given.length ? { ...splits[0], names: given, isRagged } : best.start;
+  const best = findHeader(head, undefined, ([{ fields }]) => {
+    const found = new Set(fields.map((name) => name.toLowerCase()).filter((name) => wanted.has(name))).size;
+    return { found, isComplete: found === wanted.size };
+  });
+  if (given && 2 * best.found <= given.length) return { ...firstRow(head), names: given, isRagged };
+  const [header, ...rows] = best.rows;
+  return { delimiter: best.delimiter, names: header.fields, header, rows, isRagged };
 }
 
 function measuresOf({ measures }: EventSpec, names: string[]): Measure[] {

@@ -1,9 +1,10 @@
+import { rm } from "node:fs/promises";
 import { FileWriter } from "../sinks/file-writer.js";
 import { csvField } from "../words.js";
 import { EVENT_SHARDS, type RowsHeading, readFrames } from "./frames.js";
 
 /** The frames of results that a shard made, in order. */
-export type ShardRows = (shard: number) => AsyncIterable<Uint8Array>;
+type ShardRows = (shard: number) => AsyncIterable<Uint8Array>;
 
 /** Interleaves the shards' rows by period. Gives their number. */
 export async function writeEvents(path: string, names: string[], rowsOf: ShardRows): Promise<number> {
@@ -13,6 +14,8 @@ export async function writeEvents(path: string, names: string[], rowsOf: ShardRo
     for (const [heading, body] of next.done ? [] : readFrames<RowsHeading>(next.value))
       heads.push({ heading, body, rest });
   };
+  // A run that lost its broker may have been here before.
+  await rm(path, { force: true });
   const writer = new FileWriter(path, path);
   try {
     writer.write(`${["time", "region", ...names].map(csvField).join(",")}\n`);

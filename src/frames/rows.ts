@@ -1,5 +1,6 @@
-import { keyText, type Texts } from "../ids/key.js";
+import { keyText } from "../ids/key.js";
 import type { Kernel } from "../kernel/kernel.js";
+import type { Texts } from "../kernel/texts.js";
 import { type Layout, sortColumns } from "./layouts.js";
 
 /** Decoded rows, one after another in `cells`. Their memory is a kernel's, so they should be cleared and reused. */
@@ -10,6 +11,8 @@ export class Rows {
   count = 0;
   readonly width: number;
   private capacity = 0;
+  private spare: Float64Array = new Float64Array(0);
+  private sorting: Float64Array = new Float64Array(0);
   private readonly range: Float64Array;
 
   constructor(
@@ -41,6 +44,28 @@ export class Rows {
   rangeOf(column: number): Float64Array {
     this.kernel.loops.findRange(this.address + 8 * column, this.count, this.width, this.range.byteOffset);
     return this.range.slice();
+  }
+
+  /**
+   * Moves the rows into the order of a column of keys, keeping that of equal ones. Following an index through
+   * shuffled rows would wait for memory at every step.
+   */
+  sortBy(column: number): void {
+    const { kernel, address, count, width } = this;
+    const { loops } = kernel;
+    if (loops.isSorted(address + 8 * column, count, width)) return;
+    if (this.spare.length < this.cells.length) this.spare = kernel.floats(this.cells.length);
+    if (this.sorting.length < 2 * count) this.sorting = kernel.floats(2 * this.capacity);
+    const order = loops.orderByKey(
+      address + 8 * column,
+      count,
+      width,
+      this.rangeOf(column)[0],
+      this.sorting.byteOffset,
+    );
+    loops.gatherRows(this.spare.byteOffset, address, order, count, width);
+    [this.cells, this.spare] = [this.spare, this.cells];
+    this.address = this.cells.byteOffset;
   }
 
   clear(): void {
@@ -79,9 +104,4 @@ export function settleTextKeys(texts: Texts, tables: readonly Rows[]): void {
       }
     });
   }
-}
-
-/** An array of at least `length` entries: the given one if it is long enough, else a new one. */
-export function atLeast(array: Int32Array, length: number): Int32Array {
-  return array.length >= length ? array : new Int32Array(Math.ceil(length * 1.5));
 }

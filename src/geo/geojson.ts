@@ -1,8 +1,8 @@
 import { BlockwalkError, describeCause } from "../errors.js";
 import { LINE_FEED, QUOTE } from "../kernel/characters.js";
-import { openText } from "../producers/bytes/decode.js";
-import type { Member } from "../producers/bytes/file.js";
-import { drain } from "../producers/formats/rows.js";
+import { openText } from "../readers/bytes/decode.js";
+import type { Member } from "../readers/bytes/file.js";
+import { drain } from "../readers/formats/rows.js";
 import { geometryOf, type TakeFeature } from "./shapes.js";
 
 const [BACKSLASH, OPEN, CLOSE] = [..."\\{}"].map((mark) => mark.charCodeAt(0));

@@ -1,8 +1,8 @@
 /** Reads a file of shapes, whose content decides its format. */
 import { BlockwalkError, explain } from "../errors.js";
 import { MOST_ID_BYTES } from "../limits.js";
-import { openText } from "../producers/bytes/decode.js";
-import { listMembers, type Member } from "../producers/bytes/file.js";
+import { openText } from "../readers/bytes/decode.js";
+import { listMembers, type Member } from "../readers/bytes/file.js";
 import { counted, quote, quoteList, suggest } from "../words.js";
 import { type Crs, crsOf, fitsDegrees } from "./crs.js";
 import { readGeoJson } from "./geojson.js";

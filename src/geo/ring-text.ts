@@ -1,6 +1,6 @@
 import { BlockwalkError } from "../errors.js";
-import type { Member } from "../producers/bytes/file.js";
-import { linesOf } from "../producers/text/lines.js";
+import type { Member } from "../readers/bytes/file.js";
+import { linesOf } from "../readers/text/lines.js";
 import { quote } from "../words.js";
 import { type Ring, ringOf, type TakeFeature } from "./shapes.js";
 

@@ -7,49 +7,15 @@
  *   3e15 to 5.6e15 a 1990 block of 14 digits and a letter
  *   from 6e15      the same with 13 digits, as when its leading zero is lost
  */
+
 import { LETTERED, LETTERS, MOST_DIGITS, SHORT_LETTERED } from "../kernel/codes.js";
+import type { Texts } from "../kernel/texts.js";
 
 /** No id: as a unit, "in no unit". */
 export const BLANK = 0;
 /** The unit of a block that the header lacks, or of an id that cannot be cut. */
 export const UNKNOWN = 1;
 export const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, exponent) => Number(`1e${exponent}`));
-
-/** The ids that do not pack into a number, each stored once. */
-export class Texts {
-  private list: string[] = [];
-  private readonly keys = new Map<string, number>();
-
-  get size(): number {
-    return this.list.length;
-  }
-
-  keyOf(text: string): number {
-    let key = this.keys.get(text);
-    if (key === undefined) {
-      key = -this.list.push(text);
-      this.keys.set(text, key);
-    }
-    return key;
-  }
-
-  textOf(key: number): string {
-    return this.list[-key - 1];
-  }
-
-  /** Renumbers the texts so that keys no longer depend on row order. Entry `-old` of the result is the new key. */
-  renumber(): Float64Array {
-    const before = this.list;
-    this.clear();
-    for (const text of before.toSorted()) this.keyOf(text);
-    return Float64Array.from([0, ...before.map((text) => this.keyOf(text))]);
-  }
-
-  clear(): void {
-    this.list = [];
-    this.keys.clear();
-  }
-}
 
 export function digitKey(value: number, length: number): number {
   return POWERS_OF_TEN[length] + value;

@@ -1,7 +1,9 @@
 import { BlockwalkError } from "../errors.js";
 import { type Plan, withJoins } from "../job/plan.js";
 import { type OpenInputs, openInput } from "../producers/input.js";
-import { type MachineSettings, runEmbedded } from "../runtime/embedded.js";
+import { embeddedRuntime } from "../runtime/embedded.js";
+import { censusTopology } from "../runtime/topologies/census.js";
+import type { MachineSettings } from "../runtime/topology.js";
 import { describeWarnings } from "../sinks/describe.js";
 import { refuseLosses } from "../sinks/ledger.js";
 
@@ -29,7 +31,7 @@ export async function checkPlan(plan: Plan, settings: MachineSettings, isStrict:
     const inputs = new Map([...opened].filter(([field]) => single.inputs.some((input) => input.field === field)));
     const onProgress: MachineSettings["onProgress"] = (progress) =>
       settings.onProgress?.({ ...progress, fraction: (index + progress.fraction) / plan.joins.length });
-    await runEmbedded(single, inputs, { ...settings, onProgress }, async (results) => {
+    await embeddedRuntime({ ...settings, onProgress })(censusTopology(single, inputs), async (results) => {
       warnings.push(...describeWarnings(results));
       if (isStrict) refuseLosses(results);
     }).catch(note);

@@ -7,7 +7,7 @@ import type { Release } from "../job/schema.js";
 import { borrowKernel } from "../kernel/kernel.js";
 import { recogniseDialect } from "../producers/dialects.js";
 import { whyNoCount } from "../producers/labels.js";
-import { placeholderOf, readWritten } from "../producers/text/notation.js";
+import { placeholderOf, readWritten } from "../readers/text/notation.js";
 import type { Preview } from "./preview.js";
 
 export interface CrosswalkTable {

@@ -4,7 +4,9 @@ import { insist } from "../insist.js";
 import { hasBounds, type Plan, withJoins } from "../job/plan.js";
 import type { Variable } from "../job/variables.js";
 import { openInputs } from "../producers/input.js";
-import { type MachineSettings, runEmbedded } from "../runtime/embedded.js";
+import { embeddedRuntime } from "../runtime/embedded.js";
+import { censusTopology } from "../runtime/topologies/census.js";
+import type { MachineSettings } from "../runtime/topology.js";
 import { mergeRuns } from "../sinks/merge.js";
 import { type JoinResult, runsOf } from "../sinks/results.js";
 import { quote, quoteList, suggest } from "../words.js";
@@ -65,7 +67,8 @@ export async function explainUnit(
     .map((join) => ({ ...join, explains: { id, level: join.levels.findIndex(({ name }) => name === level) } }))
     .filter((join) => variable === undefined || join.variables.some(({ name }) => name === variable));
   const narrowed = withJoins(plan, joins);
-  const { result } = await runEmbedded(narrowed, await openInputs(narrowed.inputs), settings, async (results) => {
+  const topology = censusTopology(narrowed, await openInputs(narrowed.inputs));
+  const { result } = await embeddedRuntime(settings)(topology, async (results) => {
     const all: Contribution[][] = [];
     for (const each of results) all.push(await contributionsOf(each, variable));
     return all.flat();

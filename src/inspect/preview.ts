@@ -1,11 +1,12 @@
 /** The start of each table in a file, read without a job. */
 import { impliedNames } from "../producers/dialects.js";
-import type { FoundFile } from "../producers/files.js";
-import { labelsOf, looksLikeLabels } from "../producers/format.js";
-import { tablesIn } from "../producers/formats/members.js";
-import { guessTable } from "../producers/header-row.js";
 import { type Labels, readCodebook } from "../producers/labels.js";
-import { memberTitle, readHead } from "../producers/table.js";
+import { labelsOf } from "../producers/sniff.js";
+import { memberTitle } from "../producers/table.js";
+import type { FoundFile } from "../readers/files.js";
+import { tablesIn } from "../readers/formats/members.js";
+import { readHead } from "../readers/head.js";
+import { guessTable, looksLikeLabels } from "../readers/header-row.js";
 
 export interface Preview {
   file: string;
@@ -28,7 +29,7 @@ export async function previewFile(found: FoundFile): Promise<Preview[]> {
     const head = await readHead(member).catch((error: unknown) => {
       if (members.length === 1) throw error;
     });
-    const table = head ? guessTable(head)?.rows : undefined;
+    const table = head ? guessTable(head, (fields) => impliedNames(fields) !== undefined)?.rows : undefined;
     if (!table) continue;
     const implied = impliedNames(table[0].fields);
     const names = implied ?? table[0].fields;

@@ -91,6 +91,7 @@ export interface Join {
 }
 
 export interface Plan {
+  name: string;
   targetYear: number;
   inputs: Input[];
   /** In order of year. */
@@ -139,7 +140,7 @@ export function planRun(loaded: LoadedJob): Plan {
   }
   const target = { levels, scheme, header: inputs.at(0)?.field };
   const joins = job.releases.map((_, index) => planRelease(loaded, index, target, inputs));
-  return { targetYear: year, inputs, joins: joins.sort((left, right) => left.year - right.year) };
+  return { name: loaded.name, targetYear: year, inputs, joins: joins.sort((left, right) => left.year - right.year) };
 }
 
 /** The same plan with other joins, less the inputs that they do not read. */

@@ -1,9 +1,9 @@
 /** Loads the inner loops of kernel/, which are WebAssembly, and hands out the memory that they work on. */
 import { readFileSync } from "node:fs";
 import { BlockwalkError } from "../errors.js";
-import { Texts } from "../ids/key.js";
 import { copyBytes } from "./bytes.js";
 import type { Loops } from "./loops.js";
+import { Texts } from "./texts.js";
 
 const PAGE_BYTES = 1 << 16;
 const MOST_PAGES = 1 << 16;

@@ -10,6 +10,9 @@ export type Loops = {
   prefixLength(start: Address, length: number): number;
   findRange(keys: Address, rows: number, width: number, range: Address): void;
   findRuns(keys: Address, rows: number, width: number, starts: Address): number;
+  isSorted(keys: Address, rows: number, width: number): 0 | 1;
+  orderByKey(keys: Address, rows: number, width: number, least: number, scratch: Address): Address;
+  gatherRows(into: Address, cells: Address, order: Address, rows: number, width: number): void;
   orderByShard(
     keys: Address,
     rows: number,

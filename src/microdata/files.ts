@@ -3,7 +3,7 @@ import { existsSync, readdirSync, statSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import { BlockwalkError, explain } from "../errors.js";
 import { insist } from "../insist.js";
-import { readStart } from "../producers/bytes/file.js";
+import { readStart } from "../readers/bytes/file.js";
 import { writeWhole } from "../sinks/whole-file.js";
 import { makeSweptScratch, removeScratch } from "../state/scratch.js";
 import { firstRepeat, quote, quoteList, suggest } from "../words.js";

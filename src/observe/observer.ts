@@ -33,7 +33,10 @@ export class Observer {
     return this.metrics.registry.metrics();
   }
 
-  async timed<Result>(stage: Stage, work: () => Promise<Result>): Promise<Result> {
+  async timed<Result>(
+    stage: "read" | "rollup" | "interpolate" | "write",
+    work: () => Promise<Result>,
+  ): Promise<Result> {
     const stop = this.metrics.stageSeconds.startTimer({ stage });
     const result = await work();
     stop();

@@ -4,7 +4,7 @@ import { LON_LAT } from "../geo/crs.js";
 import { type Layer, readLayer } from "../geo/layer.js";
 import { Locator } from "../geo/locator.js";
 import type { Shape } from "../geo/shapes.js";
-import { columnOf, numberIn, readTable } from "../producers/table-records.js";
+import { columnOf, numberIn, readTable } from "../readers/records.js";
 import { quote } from "../words.js";
 import type { Clipper } from "./clipper.js";
 import { Sheet } from "./sheet.js";

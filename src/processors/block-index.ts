@@ -1,14 +1,16 @@
 import { BlockwalkError } from "../errors.js";
 import { FIELDS, ID, LINE } from "../frames/layouts.js";
-import { atLeast, type Rows } from "../frames/rows.js";
+import type { Rows } from "../frames/rows.js";
 import { otherPlace, placeOf, type Seal } from "../frames/seal.js";
-import { keyText, type Texts, UNKNOWN } from "../ids/key.js";
+import { keyText, UNKNOWN } from "../ids/key.js";
+import type { Texts } from "../kernel/texts.js";
 import { quote } from "../words.js";
-import { ABSENT, KeyIndex } from "./key-index.js";
+import { ABSENT } from "./key-index.js";
+import { SortedKeys } from "./sorted-keys.js";
 
-/** The rows of a source or a header, found by their id. */
+/** The rows of a source or a header, sorted and found by their id. */
 export class BlockIndex {
-  readonly ids = new KeyIndex();
+  readonly ids = new SortedKeys();
   /** Each id's position in the cells. */
   offsets: Int32Array = new Int32Array(0);
 
@@ -19,17 +21,21 @@ export class BlockIndex {
 
   /** A header may repeat a block that it puts in the same units. A source may not, as it would count twice. */
   build(seal: Seal, role: "source" | "header"): void {
+    this.rows.sortBy(ID);
     const { cells, count, width } = this.rows;
     const { ids } = this;
-    this.offsets = atLeast(this.offsets, count);
-    ids.clear();
-    for (let at = 0; at < count * width; at += width) {
-      const known = ids.size;
-      const index = ids.add(cells[at + ID]);
-      if (index === known) this.offsets[index] = at;
-      else if (role === "source" || !this.agree(this.offsets[index], at))
-        this.refuse(seal, role, this.offsets[index], at);
+    ids.clear(count);
+    if (this.offsets.length < count) this.offsets = new Int32Array(ids.keys.length);
+    let clash: [first: number, second: number] | undefined;
+    for (let at = 0, first = 0; at < count * width; at += width) {
+      if (at === 0 || cells[at + ID] !== cells[first + ID]) {
+        first = at;
+        this.offsets[ids.push(cells[at + ID])] = at;
+      } else if (role === "source" || !this.agree(first, at)) {
+        if (!clash || cells[at + LINE] < cells[clash[1] + LINE]) clash = [first, at];
+      }
     }
+    if (clash) this.refuse(seal, role, ...clash);
   }
 
   /** The position of an id's row in the cells, or ABSENT. */

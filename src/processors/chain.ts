@@ -3,9 +3,10 @@ import { readFrames } from "../frames/frame.js";
 import { AREA, FROM, LINE, linkLayout, TO, WEIGHTS } from "../frames/layouts.js";
 import { Rows, settleTextKeys } from "../frames/rows.js";
 import { emptyLinkFacts, type LinkFacts } from "../frames/tally.js";
-import { BLANK, type Texts } from "../ids/key.js";
+import { BLANK } from "../ids/key.js";
 import { type SealedJoin, sealOf } from "../job/plan.js";
 import { crosswalkRole, crosswalkRoles } from "../job/stages.js";
+import type { Texts } from "../kernel/texts.js";
 import { ABSENT } from "./key-index.js";
 import { LinkGroups } from "./link-groups.js";
 import { totalWeight } from "./links.js";
@@ -40,12 +41,8 @@ export class Chain implements Processor<LinkFacts> {
     this.texts = writer.kernel.texts;
     this.weights = sealed.join.weights.length;
     [this.earlier, this.later, this.links] = [0, 1, 2].map(() => new Rows(linkLayout(this.weights, 0), writer.kernel));
-    this.earlierGroups = new LinkGroups(
-      writer.kernel,
-      this.weights,
-      hop === 1 ? sealOf(sealed, "crosswalk") : undefined,
-    );
-    this.laterGroups = new LinkGroups(writer.kernel, this.weights, sealOf(sealed, crosswalkRole(hop)));
+    this.earlierGroups = new LinkGroups(this.weights, hop === 1 ? sealOf(sealed, "crosswalk") : undefined);
+    this.laterGroups = new LinkGroups(this.weights, sealOf(sealed, crosswalkRole(hop)));
   }
 
   process(frames: ShardFrames): { batch: Batch; facts: LinkFacts } {

@@ -5,10 +5,11 @@ import { Rows, settleTextKeys } from "../frames/rows.js";
 import { placeOf } from "../frames/seal.js";
 import { OTHER_DIGITS, type Shapes, type Tally } from "../frames/tally.js";
 import { GEOID_DIGITS, type IdScheme, levelOfDigits } from "../ids/census.js";
-import { commonLength, digitCount, keyText, type Texts, UNKNOWN } from "../ids/key.js";
+import { commonLength, digitCount, keyText, UNKNOWN } from "../ids/key.js";
 import { headerFieldCount, type Level, type SealedJoin, sealOf } from "../job/plan.js";
 import { stagesOf } from "../job/stages.js";
 import type { Kernel } from "../kernel/kernel.js";
+import type { Texts } from "../kernel/texts.js";
 import { quote } from "../words.js";
 import { BlockIndex } from "./block-index.js";
 import { LinkGroups } from "./link-groups.js";
@@ -32,11 +33,7 @@ export class Cogroup {
   ) {
     this.texts = kernel.texts;
     const { join, seals } = sealed;
-    this.groups = new LinkGroups(
-      kernel,
-      join.weights.length,
-      stagesOf(join).length === 1 ? seals.crosswalk : undefined,
-    );
+    this.groups = new LinkGroups(join.weights.length, stagesOf(join).length === 1 ? seals.crosswalk : undefined);
     this.source = new BlockIndex(new Rows(sourceLayout(join.measures.length), kernel), this.texts);
     this.header = new BlockIndex(new Rows(headerLayout(headerFieldCount(join)), kernel), this.texts);
     this.links = new Rows(linkLayout(join.weights.length, headerFieldCount(join)), kernel);
@@ -54,20 +51,19 @@ export class Cogroup {
     const other = seals.crosswalk ? { rows: links, column: FROM } : { rows: header.rows, column: ID };
     tally.restoredIds = this.zeros.restore({ rows: source.rows, column: ID }, other, join.sourceScheme);
     if (join.summaryLevel !== undefined) tally.unselectedRows = this.dropOtherLevels(join.summaryLevel);
-    if (seals.source) {
-      source.build(seals.source, "source");
-      tally.sourceShapes = this.shapesOf(source.rows, ID, join.sourceScheme);
-    }
+    // Examples are of the first rows, so they are taken before the sorting.
+    if (source.rows.count > 0) tally.sourceId = keyText(source.rows.get(0, ID), texts);
+    if (links.count > 0) tally.crosswalkId = keyText(links.get(0, FROM), texts);
+    tally.sourceShapes = this.shapesOf(source.rows, ID, join.sourceScheme);
     if (!seals.crosswalk && join.levels.some(({ kind }) => kind === "cut")) this.findStateTotal(tally.sourceShapes);
-    if (!seals.crosswalk && join.levels.length > 0) this.linkBlocksToThemselves();
-    tally.repeatedRows = this.groups.build(links);
     if (seals.crosswalk && join.levels.some((level) => level.kind === "cut")) {
       tally.targetShapes = this.shapesOf(links, TO, join.targetScheme);
     }
+    if (seals.source) source.build(seals.source, "source");
+    if (!seals.crosswalk && join.levels.length > 0) this.linkBlocksToThemselves();
+    tally.repeatedRows = this.groups.build(links);
     tally.sourceRows = source.rows.count;
     tally.rows = source.rows.count;
-    if (source.rows.count > 0) tally.sourceId = keyText(source.rows.get(0, ID), texts);
-    if (links.count > 0) tally.crosswalkId = keyText(links.get(0, FROM), texts);
   }
 
   totalWeight(group: number, weight: number): number {

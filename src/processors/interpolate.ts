@@ -7,9 +7,8 @@ import type { Loops } from "../kernel/loops.js";
 import { Books, type OpenAccount } from "./books.js";
 import { Cogroup } from "./cogroup.js";
 import { ABSENT } from "./key-index.js";
-import { KeySorter } from "./key-sorter.js";
 import type { Processor, ShardFrames } from "./processor.js";
-import { isWhole, Shares, TOLERANCE } from "./shares.js";
+import { isWholeArea, Shares, TOLERANCE } from "./shares.js";
 import { type MeasureRange, UnitSums } from "./unit-sums.js";
 
 /** Applies weights and bounds to one shard's source blocks, and gives partial sums for every level. */
@@ -17,7 +16,6 @@ export class Interpolate implements Processor<Tally> {
   private readonly join: Join;
   private readonly cogroup: Cogroup;
   private readonly shares: Shares[];
-  private readonly sorter = new KeySorter();
   private readonly sums: UnitSums[];
   /** The measures of each weight. */
   private readonly ranges: MeasureRange[];
@@ -62,10 +60,9 @@ export class Interpolate implements Processor<Tally> {
   /** The order of the ids, and not of the rows, fixes the order of addition. */
   private allocateInOrder(tally: Tally): void {
     const { source, groups } = this.cogroup;
-    const order = this.sorter.sort(source.ids.keys, source.ids.size);
-    for (let index = 0; index < order.length; index++) {
-      this.takeBlock(source.offsets[order[index]], tally);
-      const group = groups.blocks.find(source.ids.keys[order[index]]);
+    for (let index = 0; index < source.ids.size; index++) {
+      this.takeBlock(source.offsets[index], tally);
+      const group = groups.blocks.find(source.ids.keys[index]);
       for (let weight = 0; weight < this.ranges.length; weight++) {
         if (group === ABSENT) this.book(this.books.notInCrosswalk, this.ranges[weight], 1, true);
         else this.allocate(group, weight);
@@ -113,7 +110,7 @@ export class Interpolate implements Processor<Tally> {
     const link = offsets[starts[group]];
     // After the roll-up most blocks have one link, and nothing to collect.
     if (starts[group + 1] - starts[group] === 1 && scaled > 0) {
-      const isInside = isWhole(cells[link + AREA]);
+      const isInside = isWholeArea(cells[link + AREA]);
       for (let level = 0; level < this.shares.length; level++)
         this.give(level, this.shares[level].unitOf(cells, link), group, weight, scaled, isInside);
     } else {

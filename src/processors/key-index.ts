@@ -1,61 +1,31 @@
 export const ABSENT = -1;
 
-/** One binary search costs about as much as hashing this many keys. */
-const KEYS_PER_SEARCH = 4;
 const FLOAT = new Float64Array(1);
 const HALVES = new Int32Array(FLOAT.buffer);
 
-/**
- * Numbers distinct keys 0, 1, 2… as they are first seen. A `Map` would box every key. Files are mostly sorted, so
- * keys are hashed only once one comes out of order, or many have had to be searched for.
- */
+/** Numbers distinct keys 0, 1, 2… as they are first seen. A `Map` would box every key. */
 export class KeyIndex {
   keys: Float64Array = new Float64Array(64);
   size = 0;
-  private last = 0;
-  private isHashed = false;
-  private searches = 0;
   /** Open addressing: a key's number plus 1, or 0 where empty. */
   private slots = new Int32Array(128);
 
   clear(): void {
-    this.size = this.last = this.searches = 0;
-    this.isHashed = false;
+    this.size = 0;
+    this.slots.fill(0);
   }
 
-  /** Quickest for a key close to the one found last: neighbouring ids often differ as much as their numbers do. */
   find(key: number): number {
-    const { keys, last, size } = this;
-    const guess = (last + (key - keys[last])) | 0;
-    let index = last + 1;
-    if (guess >= 0 && guess < size && keys[guess] === key) index = guess;
-    else if (index >= size || keys[index] !== key) index = this.search(key);
-    if (index !== ABSENT) this.last = index;
-    return index;
+    return this.slots[this.probe(key)] - 1;
   }
 
   add(key: number): number {
-    const { keys, size } = this;
-    if (this.isHashed || (size > 0 && key <= keys[size - 1])) {
-      if (!this.isHashed) this.hashAll();
-      const slot = this.probe(key);
-      if (this.slots[slot] !== 0) return this.slots[slot] - 1;
-      this.slots[slot] = size + 1;
-    }
-    keys[size] = key;
-    if (++this.size === keys.length) this.grow();
-    return size;
-  }
-
-  private search(key: number): number {
-    if (!this.isHashed && KEYS_PER_SEARCH * ++this.searches > this.size) this.hashAll();
-    if (this.isHashed) return this.slots[this.probe(key)] - 1;
-    const { keys } = this;
-    let low = 0;
-    for (let length = this.size; length > 1; length -= length >> 1) {
-      if (keys[low + (length >> 1)] <= key) low += length >> 1;
-    }
-    return keys[low] === key ? low : ABSENT;
+    const slot = this.probe(key);
+    if (this.slots[slot] !== 0) return this.slots[slot] - 1;
+    this.keys[this.size] = key;
+    this.slots[slot] = ++this.size;
+    if (this.size === this.keys.length) this.grow();
+    return this.size - 1;
   }
 
   private probe(key: number): number {
@@ -66,18 +36,12 @@ export class KeyIndex {
     return slot;
   }
 
-  private hashAll(): void {
-    if (this.slots.length < 2 * this.keys.length) this.slots = new Int32Array(2 * this.keys.length);
-    else this.slots.fill(0);
-    for (let index = 0; index < this.size; index++) this.slots[this.probe(this.keys[index])] = index + 1;
-    this.isHashed = true;
-  }
-
   private grow(): void {
     const keys = new Float64Array(2 * this.keys.length);
     keys.set(this.keys);
     this.keys = keys;
-    if (this.isHashed) this.hashAll();
+    this.slots = new Int32Array(2 * keys.length);
+    for (let index = 0; index < this.size; index++) this.slots[this.probe(keys[index])] = index + 1;
   }
 }
 

@@ -1,41 +1,35 @@
 import { FROM, LINE, TO, WEIGHTS } from "../frames/layouts.js";
 import type { Rows } from "../frames/rows.js";
 import { type Seal, tableOf } from "../frames/seal.js";
-import type { Kernel } from "../kernel/kernel.js";
-import { KeyIndex } from "./key-index.js";
+import { SortedKeys } from "./sorted-keys.js";
 
 const LARGEST_INSERTION_SORT = 24;
 
 /** Links grouped by source block. Within a group they are in the fixed order of addition: target, area, weights. */
 export class LinkGroups {
   /** The source blocks. A block's number is its group's. */
-  readonly blocks = new KeyIndex();
+  readonly blocks = new SortedKeys();
   /** Group `g` is `offsets[starts[g]]` up to `offsets[starts[g + 1]]`, each the position of a link in the cells. */
   starts: Int32Array = new Int32Array(0);
   offsets: Int32Array = new Int32Array(0);
-  /** The first row of each run of rows with one source block. */
-  private runs: Int32Array = new Int32Array(0);
-  private groupOfRun: Int32Array = new Int32Array(0);
   private readonly sharesEnd: number;
 
   /** `seal` is that of the crosswalk, if the links are its rows as they were read. */
   constructor(
-    private readonly kernel: Kernel,
     weights: number,
     private readonly seal?: Seal,
   ) {
     this.sharesEnd = WEIGHTS + weights;
   }
 
-  /** Gives the number of rows left out because another file of the crosswalk has them too. */
+  /** Sorts the links. Gives the number of rows left out because another file of the crosswalk has them too. */
   build(links: Rows): number {
-    const { cells, count } = links;
-    if (this.runs.length <= count) {
-      const length = Math.ceil(1.25 * count) + 2;
-      [this.starts, this.offsets, this.groupOfRun] = [0, 1, 2].map(() => new Int32Array(length + 1));
-      this.runs = this.kernel.integers(length);
+    links.sortBy(FROM);
+    const { cells, count, kernel } = links;
+    if (this.starts.length <= count) {
+      this.starts = kernel.integers(Math.ceil(1.25 * count) + 1);
+      this.offsets = new Int32Array(this.starts.length);
     }
-    this.blocks.clear();
     this.group(links);
     this.sort(cells);
     return this.seal && this.seal.tables.length > 1 ? this.dropRepeats(cells, this.seal) : 0;
@@ -45,21 +39,12 @@ export class LinkGroups {
     return this.offsets.subarray(this.starts[group], this.starts[group + 1]);
   }
 
-  private group({ cells, address, count, width }: Rows): void {
-    const { blocks, starts, offsets, runs, groupOfRun } = this;
-    const runCount = this.kernel.loops.findRuns(address + 8 * FROM, count, width, runs.byteOffset);
-    for (let run = 0; run < runCount; run++) groupOfRun[run] = blocks.add(cells[runs[run] * width + FROM]);
-    if (blocks.size === runCount) {
-      starts.set(runs.subarray(0, runCount + 1));
-      for (let row = 0; row < count; row++) offsets[row] = row * width;
-      return;
-    }
-    starts.fill(0, 0, blocks.size + 2);
-    for (let run = 0; run < runCount; run++) starts[groupOfRun[run] + 2] += runs[run + 1] - runs[run];
-    for (let group = 0; group < blocks.size; group++) starts[group + 2] += starts[group + 1];
-    for (let run = 0; run < runCount; run++) {
-      for (let row = runs[run]; row < runs[run + 1]; row++) offsets[starts[groupOfRun[run] + 1]++] = row * width;
-    }
+  private group({ cells, address, count, width, kernel }: Rows): void {
+    const { blocks, starts, offsets } = this;
+    const groups = kernel.loops.findRuns(address + 8 * FROM, count, width, starts.byteOffset);
+    blocks.clear(groups);
+    for (let group = 0; group < groups; group++) blocks.push(cells[starts[group] * width + FROM]);
+    for (let row = 0; row < count; row++) offsets[row] = row * width;
   }
 
   private sort(cells: Float64Array): void {

@@ -3,7 +3,8 @@ import { BlockwalkError } from "../errors.js";
 import { FROM, LINE, WEIGHTS } from "../frames/layouts.js";
 import type { Rows } from "../frames/rows.js";
 import { placeOf, type Seal } from "../frames/seal.js";
-import { keyText, type Texts } from "../ids/key.js";
+import { keyText } from "../ids/key.js";
+import type { Texts } from "../kernel/texts.js";
 import { quote } from "../words.js";
 import type { LinkGroups } from "./link-groups.js";
 

@@ -4,8 +4,9 @@ import { AREA, FROM, headerLayout, ID, linkLayout, TO } from "../frames/layouts.
 import { Rows, settleTextKeys } from "../frames/rows.js";
 import { emptyLinkFacts, type LinkFacts } from "../frames/tally.js";
 import { Cutter } from "../ids/census.js";
-import { BLANK, type Texts, UNKNOWN } from "../ids/key.js";
+import { BLANK, UNKNOWN } from "../ids/key.js";
 import { headerFieldCount, type SealedJoin, sealOf } from "../job/plan.js";
+import type { Texts } from "../kernel/texts.js";
 import { BlockIndex } from "./block-index.js";
 import { LinkGroups } from "./link-groups.js";
 import { NO_FRAMES, type Processor, type ShardFrames } from "./processor.js";
@@ -35,7 +36,7 @@ export class RollUp implements Processor<LinkFacts> {
     this.crosswalk = new Rows(linkLayout(weights, 0), writer.kernel);
     this.links = new Rows(linkLayout(weights, headerFieldCount(join)), writer.kernel);
     this.header = new BlockIndex(new Rows(headerLayout(headerFieldCount(join)), writer.kernel), this.texts);
-    this.groups = new LinkGroups(writer.kernel, weights, seals.crosswalk2 ? undefined : seals.crosswalk);
+    this.groups = new LinkGroups(weights, seals.crosswalk2 ? undefined : seals.crosswalk);
     const cuts = join.levels.map((level) =>
       level.kind === "cut" ? level.digits : level.kind === "target" ? Infinity : 0,
     );

@@ -7,7 +7,7 @@ import { KeyIndex } from "./key-index.js";
 /** Weights and areas within this of 1 count as 1. The small excess lets 0.999999 itself pass after rounding. */
 export const TOLERANCE = 1e-6 + 1e-12;
 
-export function isWhole(area: number): boolean {
+export function isWholeArea(area: number): boolean {
   return area >= 1 - TOLERANCE;
 }
 
@@ -85,7 +85,7 @@ export class Shares {
 
   /** Whether the block lies wholly inside the unit. */
   isInside(unit: number): boolean {
-    if (!isWhole(this.areas[unit])) return false;
+    if (!isWholeArea(this.areas[unit])) return false;
     for (let index = 0; index < this.count; index++) {
       if (this.reached[index] !== unit && this.touches(this.reached[index])) return false;
     }

@@ -2,10 +2,10 @@ import { AREA, FROM, LINE, linkLayout, TO, WEIGHTS } from "../frames/layouts.js"
 import { Rows } from "../frames/rows.js";
 import { BLANK, UNKNOWN } from "../ids/key.js";
 import type { CrosswalkInput } from "../job/plan.js";
+import type { Scanner } from "../readers/text/scanner.js";
 import type { ShareSlots, Slots } from "./columns.js";
 import { IdColumn } from "./id-column.js";
 import type { ChunkFacts, RowReader } from "./row-reader.js";
-import type { Scanner } from "./text/scanner.js";
 
 export class CrosswalkReader implements RowReader {
   readonly rows: Rows;
@@ -53,6 +53,11 @@ export class CrosswalkReader implements RowReader {
   }
 
   private share(slots: ShareSlots, noun: string, to: number): number {
+    const value = this.scanner.numbers[slots.value];
+    return value >= 0 && slots.when < 0 && slots.divisor === 1 ? value : this.deriveShare(slots, noun, to);
+  }
+
+  private deriveShare(slots: ShareSlots, noun: string, to: number): number {
     if (slots.when < 0 && slots.divisor === 1) return this.number(slots.value, noun, to);
     const isOther = slots.when >= 0 && this.number(slots.when, noun, to) === 0;
     const value = this.number(isOther ? slots.otherValue : slots.value, noun, to);

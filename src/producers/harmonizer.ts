@@ -1,9 +1,9 @@
 import type { Rows } from "../frames/rows.js";
 import type { SourceInput } from "../job/plan.js";
+import { CONTROLLED, isPlaceholder } from "../readers/text/notation.js";
+import type { Scanner } from "../readers/text/scanner.js";
 import type { Slots } from "./columns.js";
 import type { ChunkFacts } from "./row-reader.js";
-import { CONTROLLED, isPlaceholder } from "./text/notation.js";
-import type { Scanner } from "./text/scanner.js";
 
 type FormulaSlots = Extract<Slots, { role: "source" }>["formulas"];
 

@@ -2,10 +2,10 @@ import { FIELDS, headerLayout, ID, LINE } from "../frames/layouts.js";
 import { Rows } from "../frames/rows.js";
 import { BLANK } from "../ids/key.js";
 import type { HeaderInput } from "../job/plan.js";
+import type { Scanner } from "../readers/text/scanner.js";
 import type { Slots } from "./columns.js";
 import { IdColumn } from "./id-column.js";
 import type { ChunkFacts, RowReader } from "./row-reader.js";
-import type { Scanner } from "./text/scanner.js";
 
 /** Reads each target block's units, and their names, for the levels that need the header. */
 export class HeaderReader implements RowReader {

@@ -1,12 +1,13 @@
 import { type IdScheme, levelOfCode } from "../ids/census.js";
-import { BLANK, POWERS_OF_TEN, type Texts } from "../ids/key.js";
+import { BLANK, POWERS_OF_TEN } from "../ids/key.js";
 import { SCHEME_CODES } from "../ids/spelling.js";
 import { POINT, ZERO } from "../kernel/characters.js";
 import { LETTERED, NOT_PACKED, TEXT_IDS } from "../kernel/codes.js";
 import type { Loops } from "../kernel/loops.js";
+import type { Texts } from "../kernel/texts.js";
 import { MOST_ID_BYTES } from "../limits.js";
+import type { Scanner } from "../readers/text/scanner.js";
 import { quote } from "../words.js";
-import type { Scanner } from "./text/scanner.js";
 
 const NO_BREAK_SPACES = /[\u00a0\u202f]/g;
 const SCIENTIFIC = /^\d[.,]\d+E\+\d+$/i;

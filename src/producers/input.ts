@@ -1,10 +1,9 @@
 /** An input of a plan, opened: its files found, and the table in each. */
-import { createHash } from "node:crypto";
-import { open } from "node:fs/promises";
-import { BlockwalkError, explain } from "../errors.js";
-import type { Seal } from "../frames/seal.js";
+
+import { BlockwalkError } from "../errors.js";
 import type { Input } from "../job/plan.js";
-import { type DiskFile, findFiles, stampOf } from "./files.js";
+import { Checksums } from "../readers/checksums.js";
+import { type DiskFile, findFiles, stampOf } from "../readers/files.js";
 import { openTable, type Table } from "./table.js";
 
 export interface OpenInput {
@@ -15,7 +14,7 @@ export interface OpenInput {
   files: (DiskFile & { stamp: string })[];
   /** Bytes on disk, which is what progress is measured against. */
   size: number;
-  checksums?: Seal["checksums"];
+  checksums: Checksums;
 }
 
 /** By the job's field. */
@@ -41,30 +40,12 @@ export async function openInput(input: Input): Promise<OpenInput> {
     const reason = `only one of this file and ${tables[0].file} has area shares, so the bounds would be wrong`;
     throw new BlockwalkError("UNKNOWN_COLUMN", reason, { file: odd.file });
   }
-  return { input, name, tables, files, size: tables.reduce((sum, { member }) => sum + member.size, 0) };
-}
-
-export function totalBytes(inputs: OpenInput[]): number {
-  return inputs.reduce((sum, { size }) => sum + size, 0);
+  const size = tables.reduce((sum, { member }) => sum + member.size, 0);
+  return { input, name, tables, files, size, checksums: new Checksums(files) };
 }
 
 export function pathsOf(inputs: OpenInputs): string[] {
   return [...inputs.values()].flatMap(({ files }) => files.map(({ path }) => path));
-}
-
-/** The SHA-256 of each file as it is on disk. It is worked out once. */
-export async function checksumsOf(opened: OpenInput, signal?: AbortSignal): Promise<Seal["checksums"]> {
-  if (opened.checksums) return opened.checksums;
-  const checksums: Seal["checksums"] = [];
-  for (const { file, path } of opened.files) {
-    const sha256 = await hashFile(path, signal).catch((error: unknown) => {
-      signal?.throwIfAborted();
-      throw explain(error, "UNREADABLE_FILE", "cannot be read", file);
-    });
-    checksums.push({ file, sha256 });
-  }
-  opened.checksums = checksums;
-  return checksums;
 }
 
 export async function requireUnchanged({ files }: OpenInput): Promise<void> {
@@ -72,19 +53,4 @@ export async function requireUnchanged({ files }: OpenInput): Promise<void> {
     if ((await stampOf(path)) !== stamp)
       throw new BlockwalkError("UNREADABLE_FILE", "the file changed while it was being read", { file });
   }
-}
-
-async function hashFile(path: string, signal?: AbortSignal): Promise<string> {
-  const hash = createHash("sha256");
-  const buffer = Buffer.allocUnsafe(1 << 20);
-  const handle = await open(path);
-  try {
-    for (let read = await handle.read(buffer); read.bytesRead > 0; read = await handle.read(buffer)) {
-      signal?.throwIfAborted();
-      hash.update(buffer.subarray(0, read.bytesRead));
-    }
-  } finally {
-    await handle.close();
-  }
-  return hash.digest("hex");
 }

@@ -1,7 +1,7 @@
 /** What a file says its columns mean, which is the only way to tell a median from a count. */
 import { MOST_JOB_BYTES } from "../limits.js";
+import type { Member } from "../readers/bytes/file.js";
 import { quote } from "../words.js";
-import type { Member } from "./bytes/file.js";
 
 /** By column name in lower case. */
 export type Labels = Map<string, string>;

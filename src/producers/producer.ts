@@ -1,12 +1,12 @@
 import type { Batch, BatchWriter } from "../frames/batch.js";
 import { LINES_PER_CHUNK } from "../frames/seal.js";
+import { createScanner } from "../readers/table.js";
+import type { Scanner } from "../readers/text/scanner.js";
 import { CrosswalkReader } from "./crosswalk.js";
-import { createScanner } from "./format.js";
 import { HeaderReader } from "./header.js";
 import type { ChunkFacts, RowReader } from "./row-reader.js";
 import { SourceReader } from "./source.js";
 import type { Recipe } from "./table.js";
-import type { Scanner } from "./text/scanner.js";
 
 /** Turns the chunks of one input into frames, keyed by shard. The same chunk always gives the same bytes. */
 export class Producer {

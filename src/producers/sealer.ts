@@ -11,7 +11,6 @@ const WIDTHS_OF_1990 = [(1 << 4) | (1 << 6), (1 << 3) | (1 << 4)];
 export class Sealer {
   private readonly seal: Seal;
   private readonly widths: Record<string, number> = {};
-  private nextLine = 1;
   private hasNegative = false;
 
   constructor(private readonly opened: OpenInput) {
@@ -38,16 +37,15 @@ export class Sealer {
   }
 
   /** Starts on a table, and gives the number of its first chunk. */
-  begin({ file, firstLine }: Table): number {
+  begin({ file }: Table): number {
     const firstChunk = this.seal.firstLines.length;
     this.seal.tables.push({ file, firstChunk });
-    this.nextLine = firstLine;
     return firstChunk;
   }
 
-  add(facts: ChunkFacts): void {
+  add(facts: ChunkFacts, firstLine: number): void {
     const { seal } = this;
-    seal.firstLines.push(this.nextLine);
+    seal.firstLines.push(firstLine);
     seal.rows += facts.rows;
     seal.skippedRows += facts.skippedRows;
     seal.skippedValues += facts.skippedValues;
@@ -62,14 +60,6 @@ export class Sealer {
           "It is added as it stands, but bounds hold only for counts of 0 or more.",
       );
     }
-    this.nextLine += facts.lines;
-  }
-
-  /** Gives the file and true line to an error from the chunk that comes next. */
-  place(error: unknown): unknown {
-    if (!(error instanceof BlockwalkError) || error.file !== undefined) return error;
-    const line = error.line === undefined ? undefined : this.nextLine + error.line;
-    return new BlockwalkError(error.code, error.reason, { file: this.seal.tables.at(-1)?.file, line });
   }
 
   finish(): Seal {

@@ -3,11 +3,11 @@ import { Rows } from "../frames/rows.js";
 import { levelOfDigits } from "../ids/census.js";
 import { BLANK, digitCount, keyText } from "../ids/key.js";
 import type { SourceInput } from "../job/plan.js";
+import type { Scanner } from "../readers/text/scanner.js";
 import type { Slots } from "./columns.js";
 import { Harmonizer } from "./harmonizer.js";
 import { IdColumn } from "./id-column.js";
 import type { ChunkFacts, RowReader } from "./row-reader.js";
-import type { Scanner } from "./text/scanner.js";
 
 /** Reads each source block's id and measures. */
 export class SourceReader implements RowReader {

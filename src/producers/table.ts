@@ -1,20 +1,16 @@
-/** Finds an input's table in its file, and reads it in chunks of whole rows. */
+/** Finds an input's table in its file. */
+
 import { BlockwalkError, explain } from "../errors.js";
 import type { Input } from "../job/plan.js";
-import { LINE_FEED } from "../kernel/characters.js";
-import { MOST_ROW_BYTES } from "../limits.js";
+import type { Member } from "../readers/bytes/file.js";
+import type { FoundFile } from "../readers/files.js";
+import { tablesIn } from "../readers/formats/members.js";
+import { readHead } from "../readers/head.js";
+import type { Format, TextTable } from "../readers/table.js";
 import { quote, quoteList, suggest } from "../words.js";
-import { openText } from "./bytes/decode.js";
-import type { Member } from "./bytes/file.js";
 import { namedColumns, type Slots } from "./columns.js";
-import type { FoundFile } from "./files.js";
-import { type Format, firstRowFits, type Head, type Reading, sniffFormat } from "./format.js";
-import { tablesIn } from "./formats/members.js";
 import { type Labels, readCodebook, whyNoCount } from "./labels.js";
-import { readChunk } from "./text/chunks.js";
-
-const HEAD_BYTES = 1 << 16;
-const HEAD_LINES = 8;
+import { firstRowFits, type Reading, sniffFormat } from "./sniff.js";
 
 /** All that a thread needs in order to turn a chunk into frames. It is plain data. */
 export interface Recipe {
@@ -23,17 +19,8 @@ export interface Recipe {
   slots: Slots;
 }
 
-export interface Table extends Reading {
+export interface Table extends Reading, TextTable {
   input: Input;
-  member: Member;
-  /** The name for messages and the report. */
-  file: string;
-}
-
-export interface ChunkOptions {
-  /** Gives a buffer of CHUNK_BUFFER_BYTES or more. */
-  allocate(): Buffer;
-  onRead?(bytes: number): void;
 }
 
 export function recipeOf({ input, format, binding }: Table): Recipe {
@@ -78,35 +65,6 @@ export async function openTable(input: Input, found: FoundFile): Promise<Table> 
   throw new BlockwalkError("UNKNOWN_COLUMN", reason + unread.join(""), { file: found.file });
 }
 
-/** Each chunk is the start of a buffer from `allocate`. An error's line counts from the end of the last chunk. */
-export async function* readChunks(
-  table: Pick<Table, "member" | "format" | "dataStart" | "file"> & { input: { encoding?: string } },
-  { allocate, onRead }: ChunkOptions,
-): AsyncGenerator<Buffer> {
-  const { input, member, format } = table;
-  try {
-    const { reader } = await openText(member, input.encoding, onRead);
-    try {
-      await reader.take(table.dataStart);
-      for (;;) {
-        const buffer = allocate();
-        const length = await readChunk(
-          reader,
-          buffer,
-          MOST_ROW_BYTES,
-          format.kind === "fixed" ? undefined : format.delimiter,
-        );
-        yield buffer.subarray(0, length);
-        if ((await reader.peek(1)).length === 0) return;
-      }
-    } finally {
-      await reader.close();
-    }
-  } catch (error) {
-    throw explain(error, "UNREADABLE_FILE", "cannot be read", table.file);
-  }
-}
-
 function pickMembers(input: Input, file: string, members: Member[]): Member[] {
   const wanted = input.member ?? "";
   const names = members.flatMap((member) => member.name ?? []);
@@ -137,7 +95,7 @@ async function inspect(planned: Input, file: string, member: Member, hasRivals: 
       ...(reading.binding.warning ? [reading.binding.warning] : []),
       ...doubtCounts(input, labels),
     ];
-    return { ...reading, labels, warnings, input, member, file };
+    return { ...reading, labels, warnings, input, member, file, encoding: input.encoding };
   } catch (error) {
     const { code, reason, line, cause } = explain(error, "UNREADABLE_FILE", "cannot be read", file);
     throw new BlockwalkError(code, reason, { file, line, cause });
@@ -163,22 +121,4 @@ function doubtCounts(input: Input, labels: Labels): string[] {
       ? `column ${quote(column)} is added up as a count, but ${cause}. See the forms "mean", "median", "ratio" and "moe".`
       : [];
   });
-}
-
-/** The first few whole lines, or the whole text if it is short. */
-export async function readHead(member: Member, encoding?: string): Promise<Head> {
-  const isRagged = member.isRagged ?? false;
-  const { reader, isDecoded } = await openText(member, encoding);
-  try {
-    for (let size = HEAD_BYTES; ; size *= 4) {
-      const head = await reader.peek(size);
-      if (head.length < size) return { bytes: head, isDecoded, isRagged };
-      const lines = head.subarray(0, head.lastIndexOf(LINE_FEED) + 1);
-      const isEnough = size >= MOST_ROW_BYTES || lines.toString("latin1").split("\n", HEAD_LINES).length === HEAD_LINES;
-      if (isEnough && lines.length > 0) return { bytes: lines, isDecoded, isRagged };
-      if (isEnough) throw new BlockwalkError("MALFORMED_ROW", `the row is longer than ${size >> 20} MB`, { line: 1 });
-    }
-  } finally {
-    await reader.close();
-  }
 }

@@ -2,100 +2,90 @@ import { setImmediate } from "node:timers/promises";
 import { type Batch, framesOf } from "../frames/batch.js";
 import type { Seal } from "../frames/seal.js";
 import { addLinkFacts, emptyLinkFacts, type Tally } from "../frames/tally.js";
-import type { Plan, Role, SealedJoin } from "../job/plan.js";
+import type { Role, SealedJoin } from "../job/plan.js";
 import { type Port, stagesOf } from "../job/stages.js";
-import { checksumsOf, type OpenInputs, totalBytes } from "../producers/input.js";
 import { checkJoin } from "../sinks/checks.js";
-import { addTally, type JoinResult } from "../sinks/results.js";
+import { addTally } from "../sinks/results.js";
 import { SpillStore } from "../state/spill-store.js";
-import { type Progress, ProgressMeter } from "./progress.js";
+import { ProgressMeter } from "./progress.js";
 import { Dispatcher, type TaskInput } from "./threads/dispatcher.js";
 import { createPool, threadsFor } from "./threads/pool.js";
+import type { AnyJoin, MachineSettings, ResultOf, Runtime, Topology } from "./topology.js";
+import { isOfEvents, sizeOf, stageSpec } from "./topology.js";
 
 /** For the progress bar: the time of a cogroup, and of the writing, for each byte read. */
 const COGROUP_COST = 0.3;
 const WRITE_COST = 0.1;
 const FRAMES_BETWEEN_PAUSES = 64;
 
-export interface MachineSettings {
-  threads?: number;
-  memoryBytes: number;
-  tempDir: string;
-  /** Hashing the inputs is an extra read, which only a codebook needs. */
-  needsChecksums: boolean;
-  signal?: AbortSignal;
-  onProgress?: (progress: Progress) => void;
-}
-
-/** Takes the joins' results, which last until it resolves. `pause` throws once the run has been aborted. */
-export type Sink<Result> = (results: JoinResult[], pause: () => Promise<void>) => Promise<Result>;
-
-/** Runs the topology in this process. */
-export async function runEmbedded<Result>(
-  plan: Plan,
-  inputs: OpenInputs,
-  settings: MachineSettings,
-  sink: Sink<Result>,
-): Promise<{ result: Result; spilledBytes: number }> {
-  const pool = createPool(settings.threads ?? threadsFor(totalBytes([...inputs.values()])));
-  const store = new SpillStore(settings.memoryBytes, settings.tempDir);
-  try {
-    const run = new EmbeddedRun(plan, inputs, new Dispatcher(pool, settings.signal), store, settings);
-    const results: JoinResult[] = [];
-    for (const index of plan.joins.keys()) results.push(await run.process(index));
-    await pool.close();
-    const result = await sink(results, () => run.pause());
-    run.meter.finish();
-    return { result, spilledBytes: store.spilledBytes };
-  } finally {
-    await pool.close();
-    await store.close();
-  }
+/** Runs topologies in this process. */
+export function embeddedRuntime(settings: MachineSettings): Runtime {
+  return async (topology, sink) => {
+    const bytes = [...topology.feeds.values()].reduce((sum, { size }) => sum + size, 0);
+    const pool = createPool(settings.threads ?? threadsFor(bytes));
+    const store = new SpillStore(settings.memoryBytes, settings.tempDir);
+    try {
+      const run = new EmbeddedRun(topology, bytes, new Dispatcher(pool, settings.signal), store, settings);
+      const results = [];
+      for (const index of topology.joins.keys()) results.push(await run.process(index));
+      await pool.close();
+      const result = await sink(results, () => run.pause());
+      run.meter.finish();
+      return { result, spilledBytes: store.spilledBytes };
+    } finally {
+      await pool.close();
+      await store.close();
+    }
+  };
 }
 
 /** Joins run one after another, and each input is read as late as it can be, so that little is held at once. */
-class EmbeddedRun {
+class EmbeddedRun<Work extends AnyJoin> {
   readonly meter: ProgressMeter;
-  private readonly seals = new Map<string, Seal>();
+  private readonly seals = new Map<string, Seal | undefined>();
   private resultBytes = 0;
   private framesRead = 0;
 
   constructor(
-    private readonly plan: Plan,
-    private readonly inputs: OpenInputs,
+    private readonly topology: Topology<Work>,
+    private readonly inputBytes: number,
     private readonly dispatcher: Dispatcher,
     private readonly store: SpillStore,
     private readonly settings: MachineSettings,
   ) {
-    const cogroups = plan.joins.reduce((sum, join) => sum + COGROUP_COST * this.sizeOf(Object.values(join.inputs)), 0);
-    this.meter = new ProgressMeter((1 + WRITE_COST) * this.sizeOf([...inputs.keys()]) + cogroups, settings.onProgress);
+    const cogroups = topology.joins.reduce((sum, join) => sum + COGROUP_COST * sizeOf(topology, join), 0);
+    this.meter = new ProgressMeter((1 + WRITE_COST) * inputBytes + cogroups, settings.onProgress);
   }
 
-  async process(index: number): Promise<JoinResult> {
-    const join = this.plan.joins[index];
-    const sealed: SealedJoin = { join, seals: {} };
+  async process(index: number): Promise<ResultOf<Work>> {
+    const join = this.topology.joins[index];
+    const seals: SealedJoin["seals"] = {};
     const stages = stagesOf(join);
-    const shardCost = (COGROUP_COST * this.sizeOf(Object.values(join.inputs))) / stages.length / join.shards;
+    const shardCost = (COGROUP_COST * sizeOf(this.topology, join)) / stages.length / join.shards;
     const groupOf = (name: string): string => join.inputs[name as Role] ?? `${name} ${index}`;
     const earlier = emptyLinkFacts();
     let total: Tally | undefined;
+    let shard = 0;
     for (const { name, kind, sides } of stages) {
-      for (const [, role] of sides) await this.read(sealed, role as Role);
+      for (const [, role] of sides) {
+        const field = join.inputs[role as Role];
+        if (field) seals[role as Role] = await this.read(field);
+      }
       const shards = this.shards(
         index,
         sides.map(([port, side]) => [port, groupOf(side)]),
       );
-      await this.dispatcher.stream<Tally>({ sealed, name }, shards, ({ batch, facts }, shard) => {
+      await this.dispatcher.stream<Tally>(stageSpec(join, seals, name), shards, ({ batch, facts }) => {
         this.meter.advance(kind === "final" ? "interpolate" : "rollup", join.release, shardCost);
         if (kind === "final") total = addTally(total, facts);
         else addLinkFacts(earlier, facts);
-        return kind === "final" ? this.keepResults(index, shard, batch) : this.keepByShard(groupOf(name), batch);
+        return kind === "final" ? this.keepResults(index, shard++, batch) : this.keepByShard(groupOf(name), batch);
       });
     }
     const tally = total as Tally;
     addLinkFacts(tally, earlier);
-    checkJoin(sealed, tally);
-    return { ...sealed, tally, frames: (table, shard) => this.readResults(`${index} ${table} ${shard}`) };
+    if (!isOfEvents(join)) checkJoin({ join, seals }, tally);
+    return { join, seals, tally, frames: (table, each) => this.readResults(`${index} ${table} ${each}`) };
   }
 
   /** Lets signals and timers in, and stops here if the run was aborted. */
@@ -104,19 +94,13 @@ class EmbeddedRun {
     this.settings.signal?.throwIfAborted();
   }
 
-  private async read({ join, seals }: SealedJoin, role: Role): Promise<void> {
-    const field = join.inputs[role];
-    const opened = this.inputs.get(field ?? "");
-    if (!field || !opened) return;
-    if (!this.seals.has(field)) {
-      const onRead = (bytes: number): void => this.meter.advance("read", opened.name, bytes);
-      const [seal, checksums] = await Promise.all([
-        this.dispatcher.produce(opened, ({ batch }) => this.keepByShard(field, batch), onRead),
-        this.settings.needsChecksums ? checksumsOf(opened, this.settings.signal) : [],
-      ]);
-      this.seals.set(field, { ...seal, checksums });
+  private async read(field: string): Promise<Seal | undefined> {
+    const feed = this.topology.feeds.get(field);
+    if (feed && !this.seals.has(field)) {
+      const onRead = (bytes: number): void => this.meter.advance("read", feed.name, bytes);
+      this.seals.set(field, await feed.produce(this.dispatcher, ({ batch }) => this.keepByShard(field, batch), onRead));
     }
-    seals[role] = this.seals.get(field);
+    return this.seals.get(field);
   }
 
   private keepByShard(group: string, batch: Batch): Promise<void> {
@@ -127,8 +111,8 @@ class EmbeddedRun {
   /** Gathers each shard's frames, and gives back their memory unless a later join reads them too. */
   private async *shards(index: number, entries: [Port, string][]): AsyncGenerator<TaskInput> {
     const { store } = this;
-    const needed = new Set(this.plan.joins.slice(index + 1).flatMap(({ inputs }) => Object.values(inputs)));
-    for (let shard = 0; shard < this.plan.joins[index].shards; shard++) {
+    const needed = new Set(this.topology.joins.slice(index + 1).flatMap(({ inputs }) => Object.values(inputs)));
+    for (let shard = 0; shard < this.topology.joins[index].shards; shard++) {
       const parts = entries.map(([port, group]): [Port, number] => [port, store.lengthOf(`${group}/${shard}`)]);
       const buffer = this.dispatcher.allocate(parts.reduce((sum, [, length]) => sum + length, 0));
       let offset = 0;
@@ -153,7 +137,7 @@ class EmbeddedRun {
   }
 
   private async *readResults(run: string): AsyncGenerator<Uint8Array> {
-    const writeCost = WRITE_COST * this.sizeOf([...this.inputs.keys()]);
+    const writeCost = WRITE_COST * this.inputBytes;
     for (let count = 1; this.store.lengthOf(`results ${run}/${count}`) > 0; count++) {
       const group = `results ${run}/${count}`;
       const frame = Buffer.allocUnsafe(this.store.lengthOf(group));
@@ -162,9 +146,5 @@ class EmbeddedRun {
       if (this.framesRead++ % FRAMES_BETWEEN_PAUSES === 0) await this.pause();
       yield frame;
     }
-  }
-
-  private sizeOf(fields: (string | undefined)[]): number {
-    return fields.reduce((sum, field) => sum + (this.inputs.get(field ?? "")?.size ?? 0), 0);
   }
 }

@@ -1,7 +1,7 @@
 import type { Database } from "../microdata/database.js";
 import { type Dataset, describeDataset } from "../microdata/dataset.js";
 import { listDatasets, pickDatasets } from "../microdata/files.js";
-import { stampOf } from "../producers/files.js";
+import { stampOf } from "../readers/files.js";
 
 /** The datasets of a folder. Files may come, go and change while the server runs. */
 export class Library {

@@ -29,14 +29,15 @@ export function writeDecimal(buffer: Buffer, start: number, value: number, decim
   while (rest >= POWERS_OF_TEN[digits]) digits++;
   const end = first + digits + (hasPoint && decimals > 0 ? 1 : 0);
   const point = hasPoint && decimals > 0 ? end - decimals - 1 : -1;
-  for (let at = end - 1; at >= first; at--) {
-    if (at === point) {
-      buffer[at] = 0x2e;
-      continue;
-    }
-    const tens = Math.floor(rest / 10);
-    buffer[at] = 0x30 + (rest - 10 * tens);
-    rest = tens;
+  let at = end;
+  // Dividing is several times as fast once the rest is a 32-bit integer.
+  for (; rest > 0x7fffffff; rest = Math.floor(rest / 10)) {
+    if (--at === point) buffer[at--] = 0x2e;
+    buffer[at] = 0x30 + (rest % 10);
+  }
+  for (let small = rest | 0; at > first; small = (small / 10) | 0) {
+    if (--at === point) buffer[at--] = 0x2e;
+    buffer[at] = 0x30 + (small % 10);
   }
   return end;
 }

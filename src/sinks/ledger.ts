@@ -25,7 +25,7 @@ const LOSS_WORDS: Record<LossKind, [cause: string, effect: string]> = {
   weightOverOne: ["with weights that sum to more than 1", "counted in excess"],
 };
 
-export function lossesOf({ join, tally }: JoinResult): Losses {
+export function lossesOf({ join, tally }: Pick<JoinResult, "join" | "tally">): Losses {
   const measure = ({ amounts, blocksWithData: blocks }: Account): Losses[LossKind] => {
     const shares = amounts.map((lost, index) =>
       blocks > 0 && join.measures[index].kind === "count" && tally.input[index]

@@ -1,8 +1,8 @@
 import { readFrames } from "../frames/frame.js";
 import type { Layout } from "../frames/layouts.js";
 import { Rows, sortText } from "../frames/rows.js";
-import { Texts } from "../ids/key.js";
 import { borrowKernel } from "../kernel/kernel.js";
+import { Texts } from "../kernel/texts.js";
 
 /** One shard's results for one table: frames of rows in the order of their ids. */
 export interface SortedRun {

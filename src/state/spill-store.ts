@@ -6,6 +6,8 @@ import { makeSweptScratch, removeScratch } from "./scratch.js";
 
 const SCRATCH_PREFIX = "blockwalk-spill";
 const MOST_SPILL_BYTES = 16 << 20;
+/** A value is never split between files, and large files would be large mappings in memory. */
+const MOST_VALUE_BYTES = 1 << 17;
 
 interface Group extends PagedBytes {
   /** The keys of the earlier bytes, which are on disk. */
@@ -91,15 +93,17 @@ export class SpillStore {
     const entries: Entry[] = [];
     for (const group of largestFirst) {
       if (this.pages.usedBytes <= goal) break;
-      const value = Buffer.allocUnsafe(group.length);
-      // Rising keys never overlap on disk, so LevelDB moves its files down without rewriting them.
-      const key = String(this.spillCount++).padStart(12, "0");
-      this.pages.copy(group, value, 0);
+      const bytes = Buffer.allocUnsafe(group.length);
+      this.pages.copy(group, bytes, 0);
       this.pages.release(group);
-      group.spilled.push(key);
-      group.spilledLength += value.length;
-      this.spilledBytes += value.length;
-      entries.push({ key, value });
+      group.spilledLength += bytes.length;
+      this.spilledBytes += bytes.length;
+      for (let at = 0; at < bytes.length; at += MOST_VALUE_BYTES) {
+        // Rising keys never overlap on disk, so LevelDB moves its files down without rewriting them.
+        const key = String(this.spillCount++).padStart(12, "0");
+        group.spilled.push(key);
+        entries.push({ key, value: bytes.subarray(at, at + MOST_VALUE_BYTES) });
+      }
     }
     return entries;
   }

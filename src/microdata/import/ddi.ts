@@ -1,7 +1,7 @@
 /** Reads the DDI codebook that comes with an IPUMS extract. */
 import { BlockwalkError, explain } from "../../errors.js";
-import { listMembers } from "../../producers/bytes/file.js";
-import { type Attributes, type Handlers, parseXml } from "../../producers/formats/xml.js";
+import { listMembers } from "../../readers/bytes/file.js";
+import { type Attributes, type Handlers, parseXml } from "../../readers/formats/xml.js";
 import { firstRepeat, quote } from "../../words.js";
 import type { Labels } from "../dataset.js";
 

@@ -1,8 +1,8 @@
 /** Reads fixed-width records by their codebook. */
 import { BlockwalkError } from "../../errors.js";
-import type { Member } from "../../producers/bytes/file.js";
-import type { RecordSource } from "../../producers/table-records.js";
-import { linesOf } from "../../producers/text/lines.js";
+import type { Member } from "../../readers/bytes/file.js";
+import type { RecordSource } from "../../readers/records.js";
+import { linesOf } from "../../readers/text/lines.js";
 import { quote } from "../../words.js";
 import type { Codebook } from "./ddi.js";
 

@@ -1,9 +1,9 @@
 import { parseTree } from "jsonc-parser";
 import { BlockwalkError, describeCause } from "../../errors.js";
 import { MOST_COLUMNS, MOST_JSON_DEPTH } from "../../limits.js";
-import type { Member } from "../../producers/bytes/file.js";
-import type { RecordSource } from "../../producers/table-records.js";
-import { linesOf } from "../../producers/text/lines.js";
+import type { Member } from "../../readers/bytes/file.js";
+import type { RecordSource } from "../../readers/records.js";
+import { linesOf } from "../../readers/text/lines.js";
 import { firstRepeat, quote } from "../../words.js";
 
 type Fields = Record<string, unknown>;

@@ -1,7 +1,7 @@
 import type { Fault } from "../../errors.js";
-import type { Join, Role, SealedJoin } from "../../job/plan.js";
+import type { Role, SealedJoin } from "../../job/plan.js";
 import { type Port, rolesOf, stagesOf } from "../../job/stages.js";
-import type { StageSpec } from "../threads/tasks.js";
+import { isOfEvents } from "../topology.js";
 import { type Announcement, type Event, type Manifest, streamName } from "./events.js";
 
 type EventOf<Type extends Event["type"]> = Extract<Event, { type: Type }>;
@@ -52,7 +52,7 @@ export class Attempt {
   }
 
   get isOfEvents(): boolean {
-    return this.isAnnounced && "summing" in this.announcement.join;
+    return this.isAnnounced && isOfEvents(this.announcement.join);
   }
 
   get isPublished(): boolean {
@@ -118,14 +118,7 @@ export class Attempt {
     }));
   }
 
-  specOf(stage: string): StageSpec {
-    const { join } = this.announcement;
-    return "summing" in join ? { summing: join.summing } : { sealed: this.sealedJoin(), name: stage };
-  }
-
-  /** Not for one of events. */
-  sealedJoin(): SealedJoin {
-    const seals = this.roles.map((role) => [role, this.find("sealed", role)?.seal]);
-    return { join: this.announcement.join as Join, seals: Object.fromEntries(seals) };
+  get seals(): SealedJoin["seals"] {
+    return Object.fromEntries(this.roles.map((role) => [role, this.find("sealed", role)?.seal]));
   }
 }

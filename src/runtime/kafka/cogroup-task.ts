@@ -1,9 +1,11 @@
 import { BlockwalkError, toFault } from "../../errors.js";
 import { addLinkFacts, emptyLinkFacts, type Tally } from "../../frames/tally.js";
 import type { Port } from "../../job/stages.js";
+import { copyBytes } from "../../kernel/bytes.js";
 import type { Inbox } from "../../state/inbox.js";
 import { Dispatcher, type TaskInput } from "../threads/dispatcher.js";
 import type { Pool } from "../threads/pool.js";
+import { stageSpec } from "../topology.js";
 import type { Attempt } from "./attempt.js";
 import { BrokerError } from "./client.js";
 import { type Control, logFields } from "./control.js";
@@ -18,8 +20,6 @@ export interface CogroupTask {
   /** Whether it is still this worker's to do. Going on after a rebalance would be wasteful, but not wrong. */
   isWanted(): boolean;
 }
-
-class NoLongerWanted extends Error {}
 
 export async function runCogroup(task: CogroupTask, control: Control, inbox: Inbox, pool: Pool): Promise<void> {
   const { attempt, stage, partition } = task;
@@ -37,16 +37,19 @@ export async function runCogroup(task: CogroupTask, control: Control, inbox: Inb
   observer.log.debug(fields, "cogroup started");
   try {
     await observer.timed(label, () =>
-      dispatcher.stream<Tally>(attempt.specOf(stage), inputs, async ({ batch, facts }) => {
-        addLinkFacts(total, facts);
-        observer.metrics.rows.inc({ stage: label }, facts.rows);
-        await (isFinal ? outbox.addResults(shards[done], batch, facts) : outbox.addFrames(batch));
-        done++;
-      }),
+      dispatcher.stream<Tally>(
+        stageSpec(attempt.announcement.join, attempt.seals, stage),
+        inputs,
+        async ({ batch, facts }) => {
+          addLinkFacts(total, facts);
+          observer.metrics.rows.inc({ stage: label }, facts.rows);
+          await (isFinal ? outbox.addResults(shards[done], batch, facts) : outbox.addFrames(batch));
+          done++;
+        },
+      ),
     );
   } catch (error) {
     session.signal.throwIfAborted();
-    if (error instanceof NoLongerWanted) return;
     if (error instanceof BrokerError || (error instanceof BlockwalkError && error.code === "STATE_FAILED")) throw error;
     const fault = toFault(error);
     await control.emit(attempt.id, { type: "refused", stage, partition, shard: shards[done], fault });
@@ -55,6 +58,7 @@ export async function runCogroup(task: CogroupTask, control: Control, inbox: Inb
     if (!(error instanceof BlockwalkError)) throw new BrokerError("a worker thread stopped");
     return;
   }
+  if (done < shards.length) return;
   await control.emit(attempt.id, {
     type: "processed",
     stage,
@@ -73,7 +77,7 @@ async function* gather(
 ): AsyncGenerator<TaskInput> {
   const { attempt, stage, partition } = task;
   for (const shard of shards) {
-    if (!task.isWanted()) throw new NoLongerWanted();
+    if (!task.isWanted()) return;
     const sides = attempt.sidesOf(stage).map(({ port, streams }) => ({
       port,
       parcels: streams.flatMap(({ name }) => inbox.parcels(attempt.id, partition, name, shard)),
@@ -85,7 +89,7 @@ async function* gather(
     const buffer = dispatcher.allocate(parts.reduce((sum, [, length]) => sum + length, 0));
     let offset = 0;
     for (const bytes of await inbox.read(sides.flatMap(({ parcels }) => parcels))) {
-      new Uint8Array(buffer, offset).set(bytes);
+      copyBytes(bytes, Buffer.from(buffer), offset);
       offset += bytes.length;
     }
     yield { buffer, parts };

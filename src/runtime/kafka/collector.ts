@@ -1,10 +1,13 @@
 import type { KafkaMessage } from "kafkajs";
 import { BlockwalkError, toFault } from "../../errors.js";
-import { addLinkFacts, emptyLinkFacts, type Tally } from "../../frames/tally.js";
+import { addLinkFacts, emptyLinkFacts, emptyTally, type Tally } from "../../frames/tally.js";
+import type { Join } from "../../job/plan.js";
 import { checkJoin } from "../../sinks/checks.js";
 import { lossesOf } from "../../sinks/ledger.js";
-import { addTally, type JoinResult } from "../../sinks/results.js";
+import { addTally } from "../../sinks/results.js";
 import type { Inbox, Label, Stored } from "../../state/inbox.js";
+import type { AnyJoin, ResultOf } from "../topology.js";
+import { isOfEvents } from "../topology.js";
 import type { Attempt } from "./attempt.js";
 import { type Control, logFields } from "./control.js";
 import { streamName } from "./events.js";
@@ -36,7 +39,7 @@ export class Collector {
   }
 
   /** Whether all the results of a processed attempt are here. If some are lost, the attempt is failed. */
-  async hasAll(attempt: Attempt): Promise<boolean> {
+  private async hasAll(attempt: Attempt): Promise<boolean> {
     const { control, inbox } = this;
     const isComplete = (): boolean => arrival(inbox, attempt, attempt.outputsOf("final"), 0, 0) === "complete";
     if (!isComplete()) {
@@ -50,13 +53,25 @@ export class Collector {
   }
 
   /** The result of a processed attempt. If it turns out to be bad, the attempt is failed and there is none. */
-  async resultOf(attempt: Attempt): Promise<JoinResult | undefined> {
-    const { control, inbox } = this;
+  async resultOf<Work extends AnyJoin = Join>(attempt: Attempt): Promise<ResultOf<Work> | undefined> {
     if (!(await this.hasAll(attempt))) return undefined;
-    const sealed = attempt.sealedJoin();
+    const { seals, announcement } = attempt;
+    const { join } = announcement;
+    const tally = isOfEvents(join) ? emptyTally(0, 0) : await this.tallyOf(attempt);
+    try {
+      if (!isOfEvents(join)) checkJoin({ join, seals }, tally);
+    } catch (error) {
+      if (!(error instanceof BlockwalkError)) throw error;
+      await this.control.fail(attempt, toFault(error));
+      return undefined;
+    }
+    return { join: join as Work, seals, tally, frames: (table, shard) => this.framesOf(attempt, table, shard) };
+  }
+
+  private async tallyOf(attempt: Attempt): Promise<Tally> {
     let total: Tally | undefined;
-    for (let shard = 0; shard < sealed.join.shards; shard++) {
-      const json = Buffer.concat(await inbox.read(this.parcelsOf(attempt, TALLY, shard)));
+    for (let shard = 0; shard < attempt.announcement.join.shards; shard++) {
+      const json = Buffer.concat(await this.inbox.read(this.parcelsOf(attempt, TALLY, shard)));
       total = addTally(total, JSON.parse(json.toString()) as Tally);
     }
     const tally = total as Tally;
@@ -64,19 +79,12 @@ export class Collector {
       for (const partition of attempt.partitions)
         addLinkFacts(tally, attempt.processed(stage, partition)?.facts ?? emptyLinkFacts());
     }
-    try {
-      checkJoin(sealed, tally);
-    } catch (error) {
-      if (!(error instanceof BlockwalkError)) throw error;
-      await control.fail(attempt, toFault(error));
-      return undefined;
-    }
-    return { ...sealed, tally, frames: (table, shard) => this.framesOf(attempt, table, shard) };
+    return tally;
   }
 
-  async markCompleted(attempt: Attempt, result: JoinResult): Promise<void> {
-    if (attempt.isCompleted) return;
-    await this.control.emit(attempt.id, { type: "completed", losses: lossesOf(result) });
+  async markCompleted(attempt: Attempt, { join, tally }: ResultOf<AnyJoin>): Promise<void> {
+    if (attempt.isCompleted || isOfEvents(join)) return;
+    await this.control.emit(attempt.id, { type: "completed", losses: lossesOf({ join, tally }) });
     this.control.session.observer.log.info(logFields(attempt), "release complete");
   }
 
@@ -142,7 +150,7 @@ export class Collector {
     return this.inbox.parcels(attempt.id, 0, stream, shard).filter((parcel) => parcel.table === table);
   }
 
-  async *framesOf(attempt: Attempt, table: number, shard: number): AsyncGenerator<Uint8Array> {
+  private async *framesOf(attempt: Attempt, table: number, shard: number): AsyncGenerator<Uint8Array> {
     for (const parcel of this.parcelsOf(attempt, table, shard)) {
       this.control.session.signal.throwIfAborted();
       yield* await this.inbox.read([parcel]);

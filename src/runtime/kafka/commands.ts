@@ -1,18 +1,18 @@
-import type { Plan } from "../../job/plan.js";
+import type { Join } from "../../job/plan.js";
+import type { Topology } from "../topology.js";
 import { Control } from "./control.js";
 import type { Publication } from "./publication.js";
-import { Publisher } from "./publisher.js";
+import { publishRelease } from "./publication.js";
 import { describeReleases, type ReleaseStatus } from "./status.js";
 import { type Context, runCommand } from "./supervisor.js";
 
-export async function publishJob(job: string, plan: Plan, context: Context, threads?: number): Promise<Publication[]> {
-  const publisher = await Publisher.open(job, plan);
+export async function publishJob(topology: Topology<Join>, context: Context, threads?: number): Promise<Publication[]> {
   const publications: Publication[] = [];
   await runCommand(context, async (session) => {
     await session.createTopics();
     const control = await Control.follow(session);
-    for (const join of plan.joins.slice(publications.length)) {
-      publications.push(await publisher.publish(control, join, { threads }));
+    for (const join of topology.joins.slice(publications.length)) {
+      publications.push(await publishRelease(control, topology, join, { threads }));
     }
   });
   return publications;

@@ -1,6 +1,6 @@
 import type { KafkaMessage } from "kafkajs";
+import { Bell } from "../../bell.js";
 import { describeCause, type Fault } from "../../errors.js";
-import { Bell } from "../bell.js";
 import type { Attempt } from "./attempt.js";
 import { Catalog } from "./catalog.js";
 import { unwrap, wrap } from "./envelope.js";

@@ -1,12 +1,12 @@
 /** What is said about a release on the releases topic. Each event has its own key, so repeating it changes nothing. */
+
 import type { Fault } from "../../errors.js";
-import type { Summing } from "../../events/frames.js";
 import type { Seal } from "../../frames/seal.js";
 import type { LinkFacts } from "../../frames/tally.js";
-import type { Join, Role } from "../../job/plan.js";
-import type { Flow } from "../../job/stages.js";
+import type { Role } from "../../job/plan.js";
 import type { Losses } from "../../sinks/ledger.js";
 import type { Total } from "../../state/inbox.js";
+import type { AnyJoin } from "../topology.js";
 
 /** What a stream sent to each partition. A receiver that has passed `end` with less has lost frames. */
 export type Manifest = (Total & { end: number })[];
@@ -19,8 +19,8 @@ export interface Announcement {
   targetYear: number;
   /** A hash of the header's content and columns, to tell whether two releases used the same one. */
   headerRevision?: string;
-  /** With `summing` it is of the events topology, which only the command that announced it reduces. */
-  join: Join | (Flow & { summing: Summing });
+  /** One of events is reduced only by the command that announced it. */
+  join: AnyJoin;
   /** A shard's partition is its remainder by this, even if the topic grows later. */
   partitions: number;
   /** No result of this attempt lies before this offset. */

@@ -2,7 +2,7 @@ import { availableParallelism } from "node:os";
 import { join as joinPath } from "node:path";
 import { Inbox } from "../../state/inbox.js";
 import { makeSweptScratch, removeScratch } from "../../state/scratch.js";
-import type { MachineSettings } from "../embedded.js";
+import type { MachineSettings } from "../topology.js";
 import { Collector } from "./collector.js";
 import { Control } from "./control.js";
 import { LossHandler } from "./intake.js";

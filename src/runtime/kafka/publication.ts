@@ -1,13 +1,12 @@
 import { randomBytes } from "node:crypto";
 import { BlockwalkError, fromFault, toFault } from "../../errors.js";
-import type { Seal } from "../../frames/seal.js";
-import type { Role } from "../../job/plan.js";
 import { type Consumer, Dispatcher } from "../threads/dispatcher.js";
 import { createPool, threadsFor } from "../threads/pool.js";
+import type { AnyJoin, Feed, Topology } from "../topology.js";
+import { feedOf, sizeOf } from "../topology.js";
 import type { Attempt } from "./attempt.js";
 import { BrokerError } from "./client.js";
 import { type Control, logFields } from "./control.js";
-import type { Announcement } from "./events.js";
 import { Outbox } from "./outbox.js";
 
 /** A producer shows this often that it is alive. */
@@ -26,26 +25,16 @@ export interface PublishSettings {
   onRead?(file: string, bytes: number): void;
 }
 
-/** One revision of a release, of either topology. */
-export interface Edition extends Omit<Announcement, "type" | "partitions" | "resultsFrom"> {
-  bytes: number;
-  /** Reads one of its inputs into frames. */
-  produce(
-    role: Role,
-    dispatcher: Dispatcher,
-    consume: Consumer<{ rows: number }>,
-    onRead: (file: string, bytes: number) => void,
-  ): Promise<Seal | undefined>;
-}
-
 /** Bad data fails its own release, and is given back instead of being thrown. */
-export async function publishEdition(
+export async function publishRelease<Work extends AnyJoin>(
   control: Control,
-  edition: Edition,
+  topology: Topology<Work>,
+  join: Work,
   settings: PublishSettings,
 ): Promise<Publication> {
   const { session, catalog } = control;
-  const { job, revision, headerRevision, targetYear, join } = edition;
+  const { name: job, targetYear } = topology;
+  const { revision, headerRevision } = await topology.revisionOf(join, session.signal);
   const { release } = join;
   await control.catchUp();
   const latest = catalog.latest(job, release);
@@ -68,7 +57,7 @@ export async function publishEdition(
   const attempt = catalog.get(id);
   try {
     if (!attempt) throw replacedError(job, release);
-    await send(control, attempt, edition, settings);
+    await send(control, attempt, topology, settings);
     session.observer.log.info(logFields(attempt), "release published");
     return { release, revision, outcome: "published" };
   } catch (error) {
@@ -81,29 +70,39 @@ export async function publishEdition(
   }
 }
 
-async function send(control: Control, attempt: Attempt, edition: Edition, settings: PublishSettings): Promise<void> {
+async function send(
+  control: Control,
+  attempt: Attempt,
+  topology: Pick<Topology, "feeds">,
+  settings: PublishSettings,
+): Promise<void> {
   const { session, catalog } = control;
   const { observer } = session;
+  const { job, join } = attempt.announcement;
+  const size = sizeOf(topology, join);
   let done = 0;
   const onRead = (file: string, bytes: number): void => {
     done += bytes;
     settings.onRead?.(file, bytes);
   };
   const timer = setInterval(() => {
-    control.emit(attempt.id, { type: "progress", fraction: done / edition.bytes }).catch(session.fail);
+    control.emit(attempt.id, { type: "progress", fraction: done / size }).catch(session.fail);
   }, PROGRESS_MILLISECONDS);
-  const pool = createPool(settings.threads ?? threadsFor(edition.bytes));
+  const pool = createPool(settings.threads ?? threadsFor(size));
   const dispatcher = new Dispatcher(pool, session.signal);
   try {
     for (const role of attempt.roles) {
+      const feed = feedOf(topology, join.inputs[role]) as Feed;
       const outbox = new Outbox(session, "frames", attempt, role);
       const consume: Consumer<{ rows: number }> = async ({ batch, facts }) => {
-        if (!catalog.isLatest(attempt)) throw replacedError(edition.job, edition.join.release);
+        if (!catalog.isLatest(attempt)) throw replacedError(job, join.release);
         if (attempt.failure) throw fromFault(attempt.failure);
         observer.metrics.rows.inc({ stage: "read" }, facts.rows);
         await outbox.addFrames(batch);
       };
-      const seal = await observer.timed("read", () => edition.produce(role, dispatcher, consume, onRead));
+      const seal = await observer.timed("read", () =>
+        feed.produce(dispatcher, consume, (bytes) => onRead(feed.name, bytes)),
+      );
       await control.emit(attempt.id, { type: "sealed", role, seal, manifest: await outbox.finish() });
     }
   } finally {

@@ -1,5 +1,5 @@
 /** Decides which releases make up a job's time series. They may come from different versions of its job file. */
-import type { Level } from "../../job/plan.js";
+import type { Join, Level } from "../../job/plan.js";
 import type { Attempt } from "./attempt.js";
 
 export interface Members {
@@ -34,7 +34,7 @@ export function chooseMembers(releases: Attempt[][]): Members {
 }
 
 function describeClash(...attempts: Attempt[]): string | undefined {
-  const [earlier, later] = attempts.map((attempt) => ({ ...attempt.announcement, ...attempt.sealedJoin() }));
+  const [earlier, later] = attempts.map(({ announcement }) => ({ ...announcement, join: announcement.join as Join }));
   const { release, year, levels, variables } = later.join;
   if (earlier.targetYear !== later.targetYear)
     return `it is on ${earlier.targetYear} geography, and ${release} on ${later.targetYear}`;

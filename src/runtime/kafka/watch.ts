@@ -5,11 +5,13 @@ import { type BlockwalkError, explain, toFault } from "../../errors.js";
 import { loadJob } from "../../job/load.js";
 import { type Plan, planRun } from "../../job/plan.js";
 import type { Observer } from "../../observe/observer.js";
-import { findFiles, stampOf } from "../../producers/files.js";
+import { openInputs } from "../../producers/input.js";
+import { findFiles, stampOf } from "../../readers/files.js";
+import { censusTopology } from "../topologies/census.js";
 import { releaseKey } from "./catalog.js";
 import { BrokerError } from "./client.js";
 import { Control } from "./control.js";
-import { Publisher } from "./publisher.js";
+import { publishRelease } from "./publication.js";
 import { observeReleases } from "./release-metrics.js";
 import { looksUnfinished } from "./settled.js";
 import { type Context, runService } from "./supervisor.js";
@@ -27,7 +29,7 @@ interface JobFile {
   /** When it arrived. Of two files with the same release, the later one counts. */
   arrivedAt: number;
   ownStamp: string;
-  loaded: { name: string; plan: Plan } | BlockwalkError;
+  loaded: Plan | BlockwalkError;
   /** The stamps of the job file and all its inputs, and since when they have been the same. */
   stamps: string;
   stillSince: number;
@@ -76,7 +78,7 @@ class Watcher {
   recheck({ catalog }: Control): void {
     for (const file of this.files.values()) {
       const { loaded } = file;
-      if ("plan" in loaded && loaded.plan.joins.some(({ release }) => !catalog.latest(loaded.name, release)))
+      if ("joins" in loaded && loaded.joins.some(({ release }) => !catalog.latest(loaded.name, release)))
         file.isHandled = false;
     }
   }
@@ -86,18 +88,18 @@ class Watcher {
     const owners = new Map<string, JobFile>();
     for (const [, file] of files) {
       const { loaded } = file;
-      for (const { release } of "plan" in loaded ? loaded.plan.joins : [])
+      for (const { release } of "joins" in loaded ? loaded.joins : [])
         owners.set(releaseKey(loaded.name, release), file);
     }
     for (const [path, file] of files) {
       if (file.isHandled || !(await this.isSettled(path, file))) continue;
       try {
-        if (!("plan" in file.loaded)) throw file.loaded;
-        const { name, plan } = file.loaded;
-        const publisher = await Publisher.open(name, plan);
+        if (!("joins" in file.loaded)) throw file.loaded;
+        const plan = file.loaded;
+        const topology = censusTopology(plan, await openInputs(plan.inputs));
         for (const each of plan.joins) {
-          if (owners.get(releaseKey(name, each.release)) === file)
-            await publisher.publish(control, each, this.settings);
+          if (owners.get(releaseKey(plan.name, each.release)) === file)
+            await publishRelease(control, topology, each, this.settings);
         }
       } catch (error) {
         control.session.signal.throwIfAborted();
@@ -116,9 +118,8 @@ class Watcher {
     const ownStamp = await stampOf(path);
     let file = this.files.get(path);
     if (file?.ownStamp !== ownStamp) {
-      const loaded = await loadJob(path).then(
-        (job) => ({ name: job.name, plan: planRun(job) }),
-        (error: unknown) => explain(error, "BAD_JOB", "cannot be read", path),
+      const loaded = await loadJob(path).then(planRun, (error: unknown) =>
+        explain(error, "BAD_JOB", "cannot be read", path),
       );
       const arrivedAt = (await stat(path).catch(() => undefined))?.ctimeMs ?? 0;
       file = { arrivedAt, ownStamp, loaded, stamps: "", stillSince: 0, isHandled: false };
@@ -135,7 +136,7 @@ class Watcher {
     const paths = await pathsOf(path, file);
     const doubt = await looksUnfinished(paths.slice(1));
     if (doubt === "open") return false;
-    const isDoubted = doubt !== undefined || !("plan" in file.loaded);
+    const isDoubted = doubt !== undefined || !("joins" in file.loaded);
     // Publishing the files before this one may have taken long, so the stamps are read again.
     return (!isDoubted || stillFor >= DOUBT_FACTOR * settleMilliseconds) && (await stampsOf(paths)) === file.stamps;
   }
@@ -143,7 +144,7 @@ class Watcher {
 
 /** An input that is not there yet stands as the empty path, which is a missing file. */
 async function pathsOf(path: string, { loaded }: JobFile): Promise<string[]> {
-  const inputs = "plan" in loaded ? loaded.plan.inputs : [];
+  const inputs = "joins" in loaded ? loaded.inputs : [];
   const found = await Promise.all(inputs.map((input) => findFiles(input).catch(() => [{ path: "", companions: [] }])));
   return [path, ...found.flat().flatMap((file) => [file, ...file.companions].map((each) => each.path))];
 }

@@ -1,19 +1,24 @@
 import { Writable } from "node:stream";
 import { pipeline } from "node:stream/promises";
-import type { Seal } from "../../frames/seal.js";
-import type { Port } from "../../job/stages.js";
-import type { OpenInput } from "../../producers/input.js";
-import type { ChunkFacts } from "../../producers/row-reader.js";
-import { Sealer } from "../../producers/sealer.js";
-import { readChunks, recipeOf } from "../../producers/table.js";
-import { CHUNK_BUFFER_BYTES } from "../../producers/text/chunks.js";
+import type { OnRead } from "../../readers/bytes/file.js";
+import type { TextTable } from "../../readers/table.js";
+import { placeError, readChunks } from "../../readers/table.js";
+import { CHUNK_BUFFER_BYTES } from "../../readers/text/chunks.js";
 import { inOrder } from "./ordered.js";
 import type { Pool } from "./pool.js";
 import type { Outcome, StageSpec, Task } from "./tasks.js";
 
 export type TaskInput = Pick<Task, "buffer" | "parts">;
 /** An outcome's bytes last until this resolves. */
-export type Consumer<Facts> = (outcome: Outcome<Facts>, sequence: number) => Promise<void>;
+export type Consumer<Facts> = (outcome: Outcome<Facts>) => Promise<void>;
+
+interface Reading {
+  table: TextTable;
+  stage: StageSpec;
+  /** The number of the table's first chunk within its input. */
+  firstChunk?: number;
+  onRead: OnRead;
+}
 
 /** Counted across dispatchers, because they may share a pool, whose threads tell stages apart by this number. */
 let stageCount = 0;
@@ -24,7 +29,7 @@ export class Dispatcher {
 
   constructor(
     private readonly pool: Pool,
-    private readonly signal?: AbortSignal,
+    readonly signal?: AbortSignal,
   ) {}
 
   /** A buffer of at least this length, which is reused once its task is over. */
@@ -34,35 +39,20 @@ export class Dispatcher {
     return new SharedArrayBuffer(length <= CHUNK_BUFFER_BYTES ? CHUNK_BUFFER_BYTES : Math.ceil(1.5 * length));
   }
 
-  readonly allocateChunk = (): Buffer => Buffer.from(this.allocate(CHUNK_BUFFER_BYTES));
-
-  /** Reads a whole input into frames. */
-  async produce(opened: OpenInput, consume: Consumer<ChunkFacts>, onRead: (bytes: number) => void): Promise<Seal> {
-    const sealer = new Sealer(opened);
-    const take: Consumer<ChunkFacts> = (outcome, sequence) => {
-      sealer.add(outcome.facts);
-      return consume(outcome, sequence);
-    };
-    for (const table of opened.tables) {
-      const chunks = readChunks(table, { allocate: this.allocateChunk, onRead });
-      await this.read({ recipe: recipeOf(table) }, chunks, opened.input.role, take, sealer.begin(table)).catch(
-        (error: unknown) => {
-          throw sealer.place(error);
-        },
-      );
-    }
-    return sealer.finish();
-  }
-
-  /** Runs a producer on chunks from `allocateChunk`. */
-  read<Facts>(
-    stage: StageSpec,
-    chunks: AsyncIterable<Buffer>,
-    port: Port,
-    consume: Consumer<Facts>,
-    firstSequence = 0,
+  /** Runs a producer on a table's chunks. `consume` also gets the line on which each chunk starts. */
+  async read<Facts extends { lines: number }>(
+    { table, stage, firstChunk, onRead }: Reading,
+    consume: (outcome: Outcome<Facts>, firstLine: number) => Promise<void>,
   ): Promise<void> {
-    return this.stream(stage, asTaskInputs(chunks, port), consume, firstSequence);
+    let line = table.firstLine;
+    const chunks = readChunks(table, () => Buffer.from(this.allocate(CHUNK_BUFFER_BYTES)), onRead);
+    const take = async (outcome: Outcome<Facts>): Promise<void> => {
+      await consume(outcome, line);
+      line += outcome.facts.lines;
+    };
+    await this.stream(stage, asTaskInputs(chunks), take, firstChunk).catch((error: unknown) => {
+      throw placeError(error, table, line);
+    });
   }
 
   /** Runs a stage on each input. The facts of a join's final cogroup are a `Tally`. */
@@ -77,7 +67,7 @@ export class Dispatcher {
       const sequence = firstSequence + index;
       const outcome = (await this.pool.run({ stageNumber, stage, sequence, ...input })) as Outcome<Facts>;
       return async (): Promise<void> => {
-        await consume(outcome, sequence);
+        await consume(outcome);
         this.spareBuffers.push(input.buffer);
       };
     });
@@ -97,6 +87,7 @@ export class Dispatcher {
   }
 }
 
-async function* asTaskInputs(chunks: AsyncIterable<Buffer>, port: Port): AsyncGenerator<TaskInput> {
-  for await (const chunk of chunks) yield { buffer: chunk.buffer as SharedArrayBuffer, parts: [[port, chunk.length]] };
+async function* asTaskInputs(chunks: AsyncIterable<Buffer>): AsyncGenerator<TaskInput> {
+  for await (const chunk of chunks)
+    yield { buffer: chunk.buffer as SharedArrayBuffer, parts: [["source", chunk.length]] };
 }

@@ -5,8 +5,8 @@ import { fromFault } from "../../errors.js";
 import { type Outcome, type Task, TaskRunner } from "./tasks.js";
 import type { Reply } from "./thread.js";
 
-/** Less input than this does not repay the start of a thread. */
-const BYTES_PER_THREAD = 1 << 20;
+/** Each thread loads and compiles the code anew, which less input than this does not repay. */
+const BYTES_PER_THREAD = 16 << 20;
 
 export interface Pool {
   /** How many tasks should be under way at once to keep every thread busy. */
@@ -16,7 +16,8 @@ export interface Pool {
 }
 
 export function threadsFor(inputBytes: number): number {
-  return Math.min(availableParallelism(), Math.floor(inputBytes / BYTES_PER_THREAD));
+  const threads = Math.min(availableParallelism(), Math.floor(inputBytes / BYTES_PER_THREAD));
+  return threads > 1 ? threads : 0;
 }
 
 /** With 0 threads the work is done on the caller's own, which suits a job that is over before one could start. */
@@ -35,9 +36,13 @@ export function createPool(threads: number): Pool {
 
 class Thread {
   // The host's own flags, such as --input-type or a loader, are not meant for this script.
-  private readonly worker = new Worker(new URL("./thread.js", import.meta.url), { execArgv: [] });
+  private readonly worker = new Worker(new URL("./thread.js", import.meta.url), {
+    execArgv: [],
+    resourceLimits: { maxYoungGenerationSizeMb: 12 },
+  });
   private readonly waiting: { resolve(outcome: Outcome): void; reject(error: unknown): void }[] = [];
   private failure?: Error;
+  private stageNumber = -1;
 
   constructor() {
     this.worker.on("message", (reply: Reply) => {
@@ -57,7 +62,8 @@ class Thread {
     if (this.failure) return Promise.reject(this.failure);
     return new Promise((resolve, reject) => {
       this.waiting.push({ resolve, reject });
-      this.worker.postMessage(task);
+      this.worker.postMessage(task.stageNumber === this.stageNumber ? { ...task, stage: undefined } : task);
+      this.stageNumber = task.stageNumber;
     });
   }
 

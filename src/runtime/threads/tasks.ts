@@ -1,9 +1,10 @@
 /** The work that a runtime hands to a thread. */
-import { ChunkReader, type EventRecipe } from "../../events/chunk-reader.js";
-import { type Summing, sumShard } from "../../events/frames.js";
+
+import type { EventRecipe } from "../../events/chunk-reader.js";
+import type { Summing } from "../../events/frames.js";
 import type { EventFacts } from "../../events/ledger.js";
 import { type Batch, BatchWriter } from "../../frames/batch.js";
-import { emptyLinkFacts, type LinkFacts } from "../../frames/tally.js";
+import { emptyTally, type LinkFacts } from "../../frames/tally.js";
 import type { SealedJoin } from "../../job/plan.js";
 import type { Port } from "../../job/stages.js";
 import { copyBytes } from "../../kernel/bytes.js";
@@ -20,12 +21,13 @@ export type StageSpec =
 export interface Task {
   /** Tasks of one stage share a number, so that a thread can keep its scratch memory. */
   stageNumber: number;
-  stage: StageSpec;
+  /** Left out when the thread's last task had it. */
+  stage?: StageSpec;
   /** The number of the chunk or shard. */
   sequence: number;
   /** Holds the input, and afterwards the output if it fits. Shared memory crosses threads without a copy. */
   buffer: SharedArrayBuffer;
-  /** The length of each input in `buffer`, in order. */
+  /** The length of each input in `buffer`, in order. A producer's chunk is its source. */
   parts: [Port, number][];
 }
 
@@ -38,35 +40,41 @@ type Step = (frames: ShardFrames, sequence: number) => Outcome;
 
 export class TaskRunner {
   private readonly kernel = new Kernel();
-  private current?: { stageNumber: number; step: Step };
+  private current?: { stageNumber: number; step: Promise<Step> };
 
-  run({ stageNumber, stage, sequence, buffer, parts }: Task): Outcome {
-    if (this.current?.stageNumber !== stageNumber) this.current = { stageNumber, step: this.createStep(stage) };
+  /** Takes one task at a time. */
+  async run({ stageNumber, stage, sequence, buffer, parts }: Task): Promise<Outcome> {
+    if (stage && this.current?.stageNumber !== stageNumber)
+      this.current = { stageNumber, step: this.createStep(stage) };
+    const step = await (this.current?.step as Promise<Step>);
     const frames: ShardFrames = {};
     let offset = 0;
     for (const [port, length] of parts) {
       frames[port] = new Uint8Array(buffer, offset, length);
       offset += length;
     }
-    const { batch, facts } = this.current.step(frames, sequence);
+    const { batch, facts } = step(frames, sequence);
     const { length } = batch.bytes;
     const bytes = length <= buffer.byteLength ? Buffer.from(buffer, 0, length) : Buffer.allocUnsafeSlow(length);
     copyBytes(batch.bytes, bytes);
     return { batch: { ...batch, bytes }, facts };
   }
 
-  private createStep(stage: StageSpec): Step {
+  private async createStep(stage: StageSpec): Promise<Step> {
     const writer = new BatchWriter(this.kernel.reset());
     if ("recipe" in stage) {
       const producer = new Producer(stage.recipe, writer);
-      return (frames, sequence) => producer.produce(frames[stage.recipe.input.role] as Uint8Array, sequence);
+      return (frames, sequence) => producer.produce(frames.source as Uint8Array, sequence);
     }
     if ("events" in stage) {
+      const { ChunkReader } = await import("../../events/chunk-reader.js");
       const reader = new ChunkReader(stage.events, this.kernel);
       return (frames) => reader.read(frames.source as Uint8Array);
     }
-    if ("summing" in stage)
-      return (frames) => ({ batch: sumShard(frames.source as Uint8Array, stage.summing), facts: emptyLinkFacts() });
+    if ("summing" in stage) {
+      const { sumShard } = await import("../../events/frames.js");
+      return (frames) => ({ batch: sumShard(frames.source as Uint8Array, stage.summing), facts: emptyTally(0, 0) });
+    }
     const processor = createProcessor(stage.sealed, stage.name, writer);
     return (frames) => processor.process(frames);
   }

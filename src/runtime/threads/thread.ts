@@ -5,13 +5,14 @@ import { type Outcome, type Task, TaskRunner } from "./tasks.js";
 export type Reply = { outcome: Outcome } | { fault: Fault };
 
 const runner = new TaskRunner();
+let previous = Promise.resolve();
 
 parentPort?.on("message", (task: Task) => {
-  let reply: Reply;
-  try {
-    reply = { outcome: runner.run(task) };
-  } catch (error) {
-    reply = { fault: toFault(error) };
-  }
-  parentPort?.postMessage(reply);
+  previous = previous
+    .then(() => runner.run(task))
+    .then(
+      (outcome): Reply => ({ outcome }),
+      (error: unknown): Reply => ({ fault: toFault(error) }),
+    )
+    .then((reply) => parentPort?.postMessage(reply));
 });

@@ -1,10 +1,13 @@
-import type { Layer } from "./geo/layer.js";
-import { insist } from "./insist.js";
-import { loadJob } from "./job/load.js";
-import { type Plan, planRun } from "./job/plan.js";
-import { asList, type Job } from "./job/schema.js";
-import { planHarmonize, planInterpolate, planRollUp } from "./job/steps.js";
-import { type BrokerRunOptions, KAFKA_RUN_OPTIONS, openKafka } from "./kafka-operations.js";
+import type { Layer } from "../geo/layer.js";
+import { insist } from "../insist.js";
+import { loadJob } from "../job/load.js";
+import { type Plan, planRun } from "../job/plan.js";
+import { asList, type Job } from "../job/schema.js";
+import { planHarmonize, planInterpolate, planRollUp } from "../job/steps.js";
+import { openInputs, pathsOf } from "../producers/input.js";
+import { censusTopology } from "../runtime/topologies/census.js";
+import { Reducer } from "../sinks/reducer.js";
+import type { Report } from "../sinks/report.js";
 import {
   MACHINE_OPTIONS,
   type MachineOptions,
@@ -14,10 +17,7 @@ import {
   type TableOptions,
   underSignal,
 } from "./options.js";
-import { openInputs, pathsOf } from "./producers/input.js";
-import { runEmbedded } from "./runtime/embedded.js";
-import { Reducer } from "./sinks/reducer.js";
-import type { Report } from "./sinks/report.js";
+import { type BrokerRunOptions, chooseRuntime, KAFKA_RUN_OPTIONS } from "./runtime.js";
 
 export type RollUpOptions = MachineOptions & Pick<TableOptions, "out">;
 export type HarmonizeOptions = MachineOptions & Pick<TableOptions, "out" | "format">;
@@ -80,19 +80,16 @@ async function perform(
   const start = performance.now();
   const machine = settleMachine(options, [...MACHINE_OPTIONS, ...known]);
   const output = settleOutput({ codebook: known.includes("codebook"), ...options });
-  const kafka = await openKafka(options);
+  const runtime = await chooseRuntime(options, machine);
   const { result, spilledBytes } = await underSignal(options, async () => {
-    const loaded = await loadJob(job, options.baseDir);
-    const plan = adapt(planRun(loaded));
+    const plan = adapt(planRun(await loadJob(job, options.baseDir)));
     output.layers = await readShapes(options);
-    if (kafka) {
-      const settings = { ...kafka.settings, ...machine, ...output };
-      return { result: await kafka.runtime.runOnKafka(loaded.name, plan, kafka.context, settings), spilledBytes: 0 };
-    }
     const inputs = await openInputs(plan.inputs);
-    const reducer = new Reducer(plan.joins, output, pathsOf(inputs));
-    return runEmbedded(plan, inputs, { ...machine, needsChecksums: output.codebook }, (results, pause) =>
-      reducer.write(results, plan.targetYear, pause),
+    const createReducer = (): Reducer => new Reducer(plan.joins, output, pathsOf(inputs));
+    // Fails now, and not at the end, if the results cannot be written.
+    createReducer();
+    return runtime(censusTopology(plan, inputs, output.codebook), (results, beforeCommit) =>
+      createReducer().write(results, plan.targetYear, beforeCommit),
     );
   });
   return { report: result, spilledBytes, seconds: (performance.now() - start) / 1000 };
@@ -105,6 +102,6 @@ async function readShapes({ shapes = [], shapeId = [] }: SeriesOptions): Promise
     "give one shape id for each file of shapes, or one for all",
   );
   if (files.length === 0) return undefined;
-  const { readLayer } = await import("./geo/layer.js");
+  const { readLayer } = await import("../geo/layer.js");
   return Promise.all(files.map((file, index) => readLayer({ file, path: file, id: fields[index] ?? fields[0] })));
 }

@@ -1,4 +1,4 @@
-import { copyBytes } from "../../kernel/bytes.js";
+import { asBuffer, copyBytes } from "../../kernel/bytes.js";
 
 type Fill = (into: Buffer, offset: number) => Promise<number>;
 
@@ -12,26 +12,33 @@ export class ByteReader {
   constructor(
     private readonly fill: Fill,
     readonly close: () => Promise<void>,
+    /** Gives the next bytes without a copy, where they are in memory already. Empty at the end. */
+    private readonly pull?: () => Promise<Uint8Array>,
   ) {}
 
   static from(pieces: AsyncIterable<Uint8Array>, close: () => Promise<void>): ByteReader {
     const iterator = pieces[Symbol.asyncIterator]();
     let piece: Uint8Array = new Uint8Array(0);
-    const fill: Fill = async (into, offset) => {
+    const take = async (most = Infinity): Promise<Uint8Array> => {
       while (piece.length === 0) {
         const next = await iterator.next();
-        if (next.done) return 0;
+        if (next.done) break;
         piece = next.value;
       }
-      const length = Math.min(piece.length, into.length - offset);
-      copyBytes(piece.subarray(0, length), into, offset);
-      piece = piece.subarray(length);
-      return length;
+      const taken = piece.subarray(0, most);
+      piece = piece.subarray(taken.length);
+      return taken;
     };
-    return new ByteReader(fill, async () => {
+    const fill: Fill = async (into, offset) => {
+      const taken = await take(into.length - offset);
+      copyBytes(taken, into, offset);
+      return taken.length;
+    };
+    const closeAll = async (): Promise<void> => {
       await iterator.return?.();
       await close();
-    });
+    };
+    return new ByteReader(fill, closeAll, take);
   }
 
   /** Fills `into` and gives its length, or less at the end of the bytes. */
@@ -68,6 +75,10 @@ export class ByteReader {
   }
 
   async *pieces(): AsyncGenerator<Buffer> {
-    for (let piece = await this.take(PIECE_BYTES); piece.length > 0; piece = await this.take(PIECE_BYTES)) yield piece;
+    for (;;) {
+      const piece = this.pull && this.pending.length === 0 ? asBuffer(await this.pull()) : await this.take(PIECE_BYTES);
+      if (piece.length === 0) return;
+      yield piece;
+    }
   }
 }

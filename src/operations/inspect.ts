@@ -1,12 +1,12 @@
 /** The operations that look at files and jobs, and write nothing. */
 import { resolve } from "node:path";
-import { insist, isWhole } from "./insist.js";
-import { type CheckResult, checkPlan } from "./inspect/check.js";
-import { type Contribution, explainUnit, type Question } from "./inspect/explain.js";
-import { type InitResult, inferJob } from "./inspect/init.js";
-import { loadJob } from "./job/load.js";
-import { planRun } from "./job/plan.js";
-import type { Job } from "./job/schema.js";
+import { insist, isWhole } from "../insist.js";
+import { type CheckResult, checkPlan } from "../inspect/check.js";
+import { type Contribution, explainUnit, type Question } from "../inspect/explain.js";
+import { type InitResult, inferJob } from "../inspect/init.js";
+import { loadJob } from "../job/load.js";
+import { planRun } from "../job/plan.js";
+import type { Job } from "../job/schema.js";
 import { MACHINE_OPTIONS, type MachineOptions, settleMachine, underSignal } from "./options.js";
 
 export interface CheckOptions extends MachineOptions {

@@ -1,10 +1,10 @@
 import { availableParallelism } from "node:os";
-import { checkThreads, insist, isWhole } from "./insist.js";
-import type { LogLevel } from "./observe/log.js";
+import { checkThreads, insist, isWhole } from "../insist.js";
+import type { LogLevel } from "../observe/log.js";
+import { readSecurity } from "../runtime/kafka/security.js";
+import type { Cluster } from "../runtime/kafka/session.js";
+import type { WorkerSettings } from "../runtime/kafka/worker.js";
 import type { TableOptions } from "./options.js";
-import { readSecurity } from "./runtime/kafka/security.js";
-import type { Cluster } from "./runtime/kafka/session.js";
-import type { WorkerSettings } from "./runtime/kafka/worker.js";
 
 const LOG_LEVELS: LogLevel[] = ["debug", "info", "warn", "error", "silent"];
 

@@ -1,17 +1,17 @@
 /** The operations on microdata. DuckDB and Fastify are loaded on first use, so no other operation pays for them. */
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { insist, insistOnFile, insistOnFolder, insistOnKnown, isWhole } from "./insist.js";
-import { asList } from "./job/schema.js";
-import { loadDocument } from "./json/document.js";
+import { insist, insistOnFile, insistOnFolder, insistOnKnown, isWhole } from "../insist.js";
+import { asList } from "../job/schema.js";
+import { loadDocument } from "../json/document.js";
+import type { FileSettings, ImportResult } from "../microdata/files.js";
+import { EXTRACT, type ExtractRequest, TABULATION, type TabulationRequest } from "../microdata/query/request.js";
+import type { Table } from "../microdata/table.js";
+import type { LogLevel } from "../observe/log.js";
+import type { Server } from "../server/server.js";
+import { writeWhole } from "../sinks/whole-file.js";
 import { checkLogLevel } from "./kafka-options.js";
-import type { FileSettings, ImportResult } from "./microdata/files.js";
-import { EXTRACT, type ExtractRequest, TABULATION, type TabulationRequest } from "./microdata/query/request.js";
-import type { Table } from "./microdata/table.js";
-import type { LogLevel } from "./observe/log.js";
 import { underSignal } from "./options.js";
-import type { Server } from "./server/server.js";
-import { writeWhole } from "./sinks/whole-file.js";
 
 const MOST_TABLE_ROWS = 5_000_000;
 
@@ -71,7 +71,7 @@ export interface ServeOptions {
   logLevel?: LogLevel;
 }
 
-const loadFiles = (): Promise<typeof import("./microdata/files.js")> => import("./microdata/files.js");
+const loadFiles = (): Promise<typeof import("../microdata/files.js")> => import("../microdata/files.js");
 
 /** Flattens microdata into one Parquet file that keeps its labels. */
 export async function importMicrodata(file: string, options: ImportOptions): Promise<ImportResult> {
@@ -88,7 +88,7 @@ export async function importMicrodata(file: string, options: ImportOptions): Pro
 export async function tabulate(request: string | TabulationRequest, options: TabulateOptions): Promise<Table> {
   const settings = settleFiles(options, ["data"]);
   const body = await loadDocument(TABULATION, request);
-  const [{ withDatasets }, { runTabulation }] = await Promise.all([loadFiles(), import("./microdata/table.js")]);
+  const [{ withDatasets }, { runTabulation }] = await Promise.all([loadFiles(), import("../microdata/table.js")]);
   return underSignal(options, () =>
     withDatasets(dataOf(options), body.datasets, settings, (connection, datasets) =>
       runTabulation(connection, body, datasets, MOST_TABLE_ROWS),
@@ -101,7 +101,7 @@ export async function extract(request: string | ExtractRequest, options: Extract
   const settings = settleFiles(options, ["data", "out"]);
   insistOnFile("out", options.out);
   const body = await loadDocument(EXTRACT, request);
-  const [{ withDatasets }, { writeExtract }] = await Promise.all([loadFiles(), import("./microdata/extract.js")]);
+  const [{ withDatasets }, { writeExtract }] = await Promise.all([loadFiles(), import("../microdata/extract.js")]);
   const write = (_stage: string, target: string): Promise<number> =>
     withDatasets(dataOf(options), body.datasets, settings, (connection, datasets, scratch) =>
       writeExtract(connection, body, datasets, target, join(scratch, "rows"), options.signal),
@@ -160,7 +160,7 @@ export async function serve(options: ServeOptions): Promise<Server> {
     "the public URL must start with http:// or https://",
   );
   checkLogLevel(logLevel);
-  const { startServer } = await import("./server/server.js");
+  const { startServer } = await import("../server/server.js");
   return startServer({
     data,
     port,

@@ -1,5 +1,5 @@
 import { openText } from "../bytes/decode.js";
-import type { Member } from "../bytes/file.js";
+import type { Member, OnRead } from "../bytes/file.js";
 import { drain } from "./rows.js";
 
 export type Attributes = Record<string, string>;
@@ -11,11 +11,7 @@ export interface Handlers {
 }
 
 /** Yields after each piece of the XML. */
-export async function* parseXml(
-  member: Member | undefined,
-  handlers: Handlers,
-  onRead?: (bytes: number) => void,
-): AsyncGenerator<void> {
+export async function* parseXml(member: Member | undefined, handlers: Handlers, onRead?: OnRead): AsyncGenerator<void> {
   if (!member) return;
   const { SaxesParser } = await import("saxes");
   const parser = new SaxesParser();

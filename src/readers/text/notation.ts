@@ -1,4 +1,5 @@
 /** Numbers as people write them, and what the Census Bureau writes instead of one. Off the hot path. */
+import { SEMICOLON } from "../../kernel/characters.js";
 
 /** "?" is for a file that has not shown its decimal mark, and could well have either. */
 export type Notation = "." | "," | "?";
@@ -52,4 +53,9 @@ export function notationShown(texts: string[]): "." | "," | undefined {
 export function suggestsPointsForThousands(texts: string[]): boolean {
   const [small, grouped] = [/^\d{0,3}$/, /^[1-9]\d{0,2}\.\d{3}$/];
   return texts.some((text) => grouped.test(text)) && texts.every((text) => small.test(text) || grouped.test(text));
+}
+
+/** For numbers that do not show their notation. Semicolons come from places with decimal commas, so they leave it open. */
+export function usualNotation(delimiter: number): Notation {
+  return delimiter === SEMICOLON ? "?" : ".";
 }

@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import type { Join, Role } from "../../job/plan.js";
 import { rolesOf } from "../../job/stages.js";
-import { checksumsOf, type OpenInput, type OpenInputs } from "../../producers/input.js";
+import type { OpenInput, OpenInputs } from "../../producers/input.js";
 
 /** Where a release stands in its job file, and where that file is, are no part of its revision. */
 export async function revisionOf(
@@ -15,7 +15,7 @@ export async function revisionOf(
   let headerRevision: string | undefined;
   for (const role of rolesOf(join)) {
     const opened = inputs.get(join.inputs[role] ?? "") as OpenInput;
-    const checksums = await checksumsOf(opened, signal);
+    const checksums = await opened.checksums.finish(signal);
     const settings = { ...opened.input, field: undefined, folder: undefined };
     described[role] = { ...settings, checksums };
     if (role === "header")

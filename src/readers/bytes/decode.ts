@@ -1,4 +1,4 @@
-import type { Member } from "./file.js";
+import type { Member, OnRead } from "./file.js";
 import type { ByteReader } from "./reader.js";
 
 const SAMPLE_BYTES = 1 << 16;
@@ -18,7 +18,7 @@ export interface Text {
 }
 
 /** A member's text without its byte-order mark, in lines that end with a line feed. */
-export async function openText(member: Member, stated?: string, onRead?: (bytes: number) => void): Promise<Text> {
+export async function openText(member: Member, stated?: string, onRead?: OnRead): Promise<Text> {
   let reader = await member.open(onRead);
   try {
     const start = (await reader.peek(8)).toString("latin1");

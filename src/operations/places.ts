@@ -1,18 +1,17 @@
 /** The operations on events and polygons. Their libraries are loaded on first use. */
+
 import { createHash } from "node:crypto";
 import { writeFile } from "node:fs/promises";
 import { basename, dirname, resolve } from "node:path";
-import type { CorrelateResult } from "./correlate/correlate.js";
-import { closeLedger, type EventLedger } from "./events/ledger.js";
-import type { ShardRows } from "./events/output.js";
-import type { EventSpec } from "./events/spec.js";
-import { insist, insistOnFile, insistOnKnown, isWhole } from "./insist.js";
-import { loadDocument } from "./json/document.js";
-import { type BrokerRunOptions, KAFKA_RUN_OPTIONS, openKafka } from "./kafka-operations.js";
+import type { CorrelateResult } from "../correlate/correlate.js";
+import { closeLedger, type EventLedger, noFacts } from "../events/ledger.js";
+import type { EventSpec } from "../events/spec.js";
+import { insist, insistOnFile, insistOnKnown, isWhole } from "../insist.js";
+import { loadDocument } from "../json/document.js";
+import type { OverlayResult } from "../overlay/overlay.js";
+import { writeWhole } from "../sinks/whole-file.js";
 import { MACHINE_OPTIONS, type MachineOptions, settleMachine, underSignal } from "./options.js";
-import type { OverlayResult } from "./overlay/overlay.js";
-import { runEventsEmbedded } from "./runtime/embedded-events.js";
-import { writeWhole } from "./sinks/whole-file.js";
+import { type BrokerRunOptions, chooseRuntime, KAFKA_RUN_OPTIONS } from "./runtime.js";
 
 export interface EventsOptions extends MachineOptions, BrokerRunOptions {
   /** The CSV file to write. */
@@ -69,28 +68,27 @@ export async function events(spec: string | EventSpec, options: EventsOptions): 
   const machine = settleMachine(options, [...MACHINE_OPTIONS, ...KAFKA_RUN_OPTIONS, "out"]);
   const { out, baseDir = "." } = options;
   insistOnFile("out", out);
-  const kafka = await openKafka(options);
-  const [{ EVENT_SPEC }, { openEvents }, { writeEvents }] = await Promise.all([
-    import("./events/spec.js"),
-    import("./events/input.js"),
-    import("./events/output.js"),
+  const runtime = await chooseRuntime(options, machine);
+  const [{ EVENT_SPEC }, { openEvents }, { writeEvents }, { eventTopology }] = await Promise.all([
+    import("../events/spec.js"),
+    import("../events/input.js"),
+    import("../events/output.js"),
+    import("../runtime/topologies/events.js"),
   ]);
   return underSignal(options, async () => {
     const loaded = await loadDocument(EVENT_SPEC, spec);
     const input = await openEvents(loaded, typeof spec === "string" ? dirname(spec) : baseDir);
-    return writeWhole(out, [...input.paths, typeof spec === "string" ? spec : ""], async (_stage, target) => {
-      let cells = 0;
-      const sink = async (rowsOf: ShardRows): Promise<void> => {
-        cells = await writeEvents(target, input.names, rowsOf);
-      };
-      // Named for its output, so that a run replaces what an interrupted one left in the topics.
-      const job = `${basename(out)}-${createHash("sha256").update(resolve(out)).digest("hex").slice(0, 8)}`;
-      const facts = await (kafka
-        ? kafka.runtime.runEventsOnKafka(job, input, kafka.context, { ...kafka.settings, ...machine }, sink)
-        : runEventsEmbedded(input, machine, sink));
-      const { ledger, warnings } = closeLedger(facts, loaded.format !== undefined);
-      return { cells, ledger, warnings: [...input.warnings, ...warnings] };
+    // Named for its output, so that a run replaces what an interrupted one left in the topics.
+    const job = `${basename(out)}-${createHash("sha256").update(resolve(out)).digest("hex").slice(0, 8)}`;
+    let facts = noFacts();
+    const topology = eventTopology(job, input, (found) => {
+      facts = found;
     });
+    const { result: cells } = await writeWhole(out, [...input.paths, typeof spec === "string" ? spec : ""], (_, file) =>
+      runtime(topology, ([{ frames }]) => writeEvents(file, input.names, (shard) => frames(0, shard))),
+    );
+    const { ledger, warnings } = closeLedger(facts, loaded.format !== undefined);
+    return { cells, ledger, warnings: [...input.warnings, ...warnings] };
   });
 }
 
@@ -116,9 +114,9 @@ export async function overlay(source: string, target: string, options: OverlayOp
   insist(!population === !count, "population and count go together");
   insist(!latitude === !longitude && !(latitude && !population), "latitude and longitude go together, with population");
   const [{ readLayer }, { readPopulation }, { overlayLayers }] = await Promise.all([
-    import("./geo/layer.js"),
-    import("./overlay/population.js"),
-    import("./overlay/overlay.js"),
+    import("../geo/layer.js"),
+    import("../overlay/population.js"),
+    import("../overlay/overlay.js"),
   ]);
   return underSignal(options, () =>
     writeWhole(out, [source, target, population ?? ""], async (_stage, file) => {
@@ -155,9 +153,9 @@ export async function correlate(files: string[], options: CorrelateOptions = {})
   );
   const settings = { method, lag, permutations, seed, fdr, emptyRegion, signal };
   const [{ readSeries }, { correlateSeries }, { heatMap }] = await Promise.all([
-    import("./correlate/series.js"),
-    import("./correlate/correlate.js"),
-    import("./correlate/heat-map.js"),
+    import("../correlate/series.js"),
+    import("../correlate/correlate.js"),
+    import("../correlate/heat-map.js"),
   ]);
   return underSignal(options, async () => {
     const all = [];

@@ -1,6 +1,7 @@
 /** A P.L. 94-171 release as one table: its geographic header joined to its segments on LOGRECNO, at one summary level. */
+
 import { codeOfLevel } from "../../ids/census.js";
-import type { Member } from "../bytes/file.js";
+import type { Member, OnRead } from "../bytes/file.js";
 import { linesOf } from "../text/lines.js";
 import {
   documentedName,
@@ -145,7 +146,7 @@ class SegmentReader {
     member: Member,
     private readonly segment: number,
     is2020: boolean,
-    onRead?: (bytes: number) => void,
+    onRead?: OnRead,
   ) {
     this.batches = linesOf(member, onRead);
     this.delimiter = is2020 ? "|" : ",";

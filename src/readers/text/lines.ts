@@ -1,13 +1,13 @@
 import { isUtf8 } from "node:buffer";
 import { MOST_ROW_BYTES } from "../../limits.js";
 import { openText } from "../bytes/decode.js";
-import type { Member } from "../bytes/file.js";
+import type { Member, OnRead } from "../bytes/file.js";
 import { drain } from "../formats/rows.js";
 
 /** Lines in batches, since awaiting each of a nation's would take longer than the job. What is not UTF-8 is Latin-1. */
 export async function* linesOf(
   member: Member,
-  onRead?: (bytes: number) => void,
+  onRead?: OnRead,
   encoding?: "utf8" | "latin1",
 ): AsyncGenerator<string[]> {
   const split = (bytes: Buffer): string[] =>

@@ -1,9 +1,8 @@
 /** Other formats become CSV, a line for each of their rows, so that one scanner and one set of checks serve all. */
-import { csvField } from "../../words.js";
-import type { Member } from "../bytes/file.js";
-import { ByteReader } from "../bytes/reader.js";
 
-type OnRead = ((bytes: number) => void) | undefined;
+import { csvField } from "../../words.js";
+import type { Member, OnRead } from "../bytes/file.js";
+import { ByteReader } from "../bytes/reader.js";
 
 /** What a reader wants of a file, which lets a wide or mixed one leave the rest out. */
 export interface Wanted {
@@ -20,9 +19,9 @@ export function csvLine(cells: string[]): string {
 
 export function convertedMember(
   from: Pick<Member, "name" | "size">,
-  texts: (onRead: OnRead) => AsyncIterable<string>,
+  texts: (onRead?: OnRead) => AsyncIterable<string>,
 ): Member {
-  async function* pieces(onRead: OnRead): AsyncGenerator<Buffer> {
+  async function* pieces(onRead?: OnRead): AsyncGenerator<Buffer> {
     for await (const text of texts(onRead)) yield Buffer.from(text);
   }
   return {

@@ -8,12 +8,22 @@ const INFLATE_OPTIONS = { chunkSize: 1 << 20 };
 const STORED = 0;
 const DEFLATED = 8;
 
+/** Bytes as they are on disk. They last until the listener returns. */
+export interface FilePiece {
+  path: string;
+  position: number;
+  bytes: Uint8Array;
+}
+
+/** Hears how many more bytes of a file have been read, and which if they are known. */
+export type OnRead = (bytes: number, piece?: FilePiece) => void;
+
 /** A whole file, or one file in a zip archive. */
 export interface Member {
   name?: string;
   /** Bytes on disk, which is what `onRead` counts. */
   size: number;
-  open(onRead?: (bytes: number) => void): Promise<ByteReader>;
+  open(onRead?: OnRead): Promise<ByteReader>;
   /** It is CSV that Blockwalk made of another format. */
   isConverted?: boolean;
   /** Its rows end at their last value. */
@@ -44,13 +54,13 @@ async function unpack(
   path: string,
   start: number,
   size: number,
-  onRead: ((bytes: number) => void) | undefined,
+  onRead: OnRead | undefined,
   inflate: (stored: ByteReader) => ByteReader,
 ): Promise<ByteReader> {
   let packed = 0;
-  const stored = await openRange(path, start, size, (bytes) => {
+  const stored = await openRange(path, start, size, (bytes, piece) => {
     packed += bytes;
-    onRead?.(bytes);
+    onRead?.(bytes, piece);
   });
   const reader = await gunzipIfNeeded(inflate(stored));
   if (reader === stored) return reader;
@@ -104,12 +114,7 @@ async function listArchive(path: string): Promise<Member[]> {
   return members;
 }
 
-async function openRange(
-  path: string,
-  start: number,
-  size: number,
-  onRead?: (bytes: number) => void,
-): Promise<ByteReader> {
+async function openRange(path: string, start: number, size: number, onRead?: OnRead): Promise<ByteReader> {
   const handle = await open(path);
   let done = 0;
   return new ByteReader(
@@ -118,8 +123,8 @@ async function openRange(
       if (wanted === 0) return 0;
       const { bytesRead } = await handle.read(into, offset, wanted, start + done);
       if (bytesRead === 0) throw new Error("it ends early: it is incomplete, or changed while it was being read");
+      onRead?.(bytesRead, { path, position: start + done, bytes: into.subarray(offset, offset + bytesRead) });
       done += bytesRead;
-      onRead?.(bytesRead);
       return bytesRead;
     },
     () => handle.close(),

@@ -1,13 +1,13 @@
 /** Reads a table as records of text, for all that is off the hot path. */
+
 import { BlockwalkError, explain } from "../errors.js";
 import { Kernel } from "../kernel/kernel.js";
-import { MOST_COLUMNS } from "../limits.js";
 import { firstRepeat, quote, quoteList, suggest } from "../words.js";
 import type { Member } from "./bytes/file.js";
-import { looksLikeLabels } from "./format.js";
 import { tablesIn } from "./formats/members.js";
-import { guessTable, splitEachWay } from "./header-row.js";
-import { readChunks, readHead } from "./table.js";
+import { readHead } from "./head.js";
+import { firstRow, guessTable, looksLikeLabels } from "./header-row.js";
+import { placeError, readChunks } from "./table.js";
 import { CHUNK_BUFFER_BYTES } from "./text/chunks.js";
 import { type DelimitedFormat, DelimitedScanner } from "./text/delimited.js";
 
@@ -25,16 +25,12 @@ export interface RecordSource {
 export async function tableRecords(member: Member, file: string, encoding?: string): Promise<RecordSource> {
   const head = await readHead(member, encoding);
   // The guess needs rows of one width. Without it the first row is the header, and the scanner names the odd one.
-  const [widest] = splitEachWay(head.bytes, 3);
+  const first = firstRow(head);
   const guess = guessTable(head);
-  const isTitle = guess && widest.rows[0].fields.filter(Boolean).length < Math.max(2, guess.rows[0].fields.length / 2);
-  const { delimiter, rows } = guess && isTitle ? guess : widest;
-  if (rows.length === 0)
-    throw new BlockwalkError("UNREADABLE_FILE", "the file is empty, or its first row has a stray quote");
+  const isTitle = guess && first.rows[0].fields.filter(Boolean).length < Math.max(2, guess.rows[0].fields.length / 2);
+  const { delimiter, rows } = isTitle ? guess : first;
   const header = rows[0].fields;
   const line = rows[0].line + 1;
-  if (header.length > MOST_COLUMNS)
-    throw new BlockwalkError("MALFORMED_ROW", `the row has more than ${MOST_COLUMNS} columns`, { line });
   const textFields = header.flatMap((name, field) => (name === "" ? [] : field));
   const names = textFields.map((field) => header[field]);
   const repeated = firstRepeat(names);
@@ -58,34 +54,30 @@ export async function tableRecords(member: Member, file: string, encoding?: stri
       const scanner = new DelimitedScanner(format, new Kernel());
       const buffer = Buffer.allocUnsafe(CHUNK_BUFFER_BYTES);
       const cells = names.map(() => "");
-      let firstLine = last.endLine + 1;
+      const table = { file, member, encoding, format, dataStart: last.end, firstLine: last.endLine + 1 };
+      let { firstLine } = table;
       const next = (): boolean => {
         try {
-          return scanner.next();
+          if (!scanner.next()) return false;
+          for (let slot = 0; slot < cells.length; slot++) cells[slot] = scanner.text(slot).trim();
+          if (!cells.some((cell) => cell.includes("\ufffd"))) return true;
+          throw scanner.error("MALFORMED_ROW", "the row is not UTF-8 text. Give --encoding, such as windows-1252.");
         } catch (error) {
-          throw error instanceof BlockwalkError
-            ? new BlockwalkError(error.code, error.reason, { line: firstLine + scanner.line })
-            : error;
+          throw placeError(error, table, firstLine);
         }
       };
-      for await (const chunk of readChunks(
-        { member, format, dataStart: last.end, file, input: { encoding } },
-        { allocate: () => buffer },
-      )) {
-        scanner.start(chunk);
-        while (next()) {
-          for (let slot = 0; slot < cells.length; slot++) cells[slot] = scanner.text(slot).trim();
-          if (cells.some((cell) => cell.includes("\ufffd"))) {
-            throw new BlockwalkError(
-              "MALFORMED_ROW",
-              "the row is not UTF-8 text. Give --encoding, such as windows-1252.",
-              { line: firstLine + scanner.line },
-            );
-          }
-          if (cells.some(Boolean)) visit(cells, firstLine + scanner.line);
+      const chunks = readChunks(table, () => buffer);
+      const nextChunk = (): Promise<IteratorResult<Buffer>> =>
+        chunks.next().catch((error: unknown) => Promise.reject(placeError(error, table, firstLine)));
+      try {
+        for (let chunk = await nextChunk(); !chunk.done; chunk = await nextChunk()) {
+          scanner.start(chunk.value);
+          while (next()) if (cells.some(Boolean)) visit(cells, firstLine + scanner.line);
+          firstLine += scanner.lines;
+          yield;
         }
-        firstLine += scanner.lines;
-        yield;
+      } finally {
+        await chunks.return(undefined);
       }
     },
   };

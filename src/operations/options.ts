@@ -1,13 +1,13 @@
 import { tmpdir } from "node:os";
-import { checkThreads, insist, insistOnFolder, insistOnKnown, isWhole } from "./insist.js";
-import type { MachineSettings } from "./runtime/embedded.js";
-import type { Progress } from "./runtime/progress.js";
-import { MOST_DECIMALS } from "./sinks/decimal.js";
-import { FIXED_DECIMALS } from "./sinks/fixed.js";
-import type { OutputSettings } from "./sinks/reducer.js";
-import { TIME_LAYOUTS, type TimeLayout } from "./sinks/time-layouts.js";
+import { checkThreads, insist, insistOnFolder, insistOnKnown, isWhole } from "../insist.js";
+import type { Progress } from "../runtime/progress.js";
+import type { MachineSettings } from "../runtime/topology.js";
+import { MOST_DECIMALS } from "../sinks/decimal.js";
+import { FIXED_DECIMALS } from "../sinks/fixed.js";
+import type { OutputSettings } from "../sinks/reducer.js";
+import { TIME_LAYOUTS, type TimeLayout } from "../sinks/time-layouts.js";
 
-const DEFAULT_MEMORY_MB = 600;
+const DEFAULT_MEMORY_MB = 400;
 
 /** The options of every operation that reads a job's data. */
 export interface MachineOptions {
@@ -15,7 +15,7 @@ export interface MachineOptions {
   baseDir?: string;
   /** Worker threads. The default is one for each core, and none for a small job. */
   threads?: number;
-  /** Megabytes of rows to hold in memory before spilling to disk. The default is 600. */
+  /** Megabytes of rows to hold in memory before spilling to disk. The default is 400. */
   memory?: number;
   /** Where to spill. The default is the system's temporary folder. */
   tempDir?: string;
@@ -49,7 +49,7 @@ export function settleMachine(options: MachineOptions, known: string[]): Machine
   const { threads, memory = DEFAULT_MEMORY_MB, tempDir = tmpdir(), signal, onProgress } = options;
   checkThreads(threads);
   insist(typeof memory === "number" && memory >= 0, "memory must be a number of megabytes");
-  return { threads, memoryBytes: memory * 2 ** 20, tempDir, needsChecksums: false, signal, onProgress };
+  return { threads, memoryBytes: memory * 2 ** 20, tempDir, signal, onProgress };
 }
 
 export function settleOutput(options: TableOptions & { strict?: boolean }): OutputSettings {

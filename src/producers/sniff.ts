@@ -1,0 +1,106 @@
+/** Works out from the first bytes of a text how to scan it for a job's input. */
+
+import { isAscii } from "node:buffer";
+import type { Input } from "../job/plan.js";
+import { LINE_FEED } from "../kernel/characters.js";
+import { borrowKernel } from "../kernel/kernel.js";
+import type { Head } from "../readers/head.js";
+import { findHeader, type Header, looksLikeLabels } from "../readers/header-row.js";
+import type { Format, TextTable } from "../readers/table.js";
+import { createScanner } from "../readers/table.js";
+import { notationShown, suggestsPointsForThousands, usualNotation } from "../readers/text/notation.js";
+import { type Binding, bindColumns } from "./columns.js";
+import { impliedNames } from "./dialects.js";
+import type { Labels } from "./labels.js";
+
+export interface Reading extends Pick<TextTable, "format" | "dataStart" | "firstLine"> {
+  binding: Binding;
+  headerLine?: number;
+  hasLabelRow: boolean;
+  labels: Labels;
+  warnings: string[];
+}
+
+export function sniffFormat(input: Input, head: Head): Reading {
+  if (input.layout) return sniffFixed(input, input.layout, head);
+  const { delimiter, rows, names, binding, isImplied } = bindHeader(input, head);
+  const hasLabelRow =
+    !isImplied &&
+    rows.length > 1 &&
+    (input.labelRow ?? looksLikeLabels(rows, binding.textFields[0], binding.numberFields));
+  const data = rows.slice(isImplied ? 0 : hasLabelRow ? 2 : 1);
+  const last = rows[hasLabelRow ? 1 : 0];
+  const numbers = data
+    .flatMap(({ fields }) => binding.numberFields.map((field) => fields[field] ?? ""))
+    .filter((text) => !/^\d{0,3}$/.test(text));
+  const shown = input.decimal ?? notationShown(numbers);
+  const notation = shown ?? usualNotation(delimiter);
+  const isDoubtful = input.role === "source" && !shown && notation === "." && suggestsPointsForThousands(numbers);
+  const doubt = `${numbers[0]} is read as a number with decimals. If its point marks thousands, say "decimal": ","; if not, "decimal": ".".`;
+  const { numberFields, textFields } = binding;
+  return {
+    format: {
+      kind: "delimited",
+      delimiter,
+      names,
+      numberFields,
+      textFields,
+      notation,
+      takesPlaceholders: input.role === "source",
+      isRagged: head.isRagged,
+    },
+    binding,
+    headerLine: rows[0].line + 1,
+    dataStart: isImplied ? 0 : last.end,
+    firstLine: isImplied ? 1 : last.endLine + 1,
+    hasLabelRow,
+    labels: hasLabelRow ? labelsOf(names, rows[1].fields) : new Map(),
+    warnings: isDoubtful ? [doubt] : [],
+  };
+}
+
+export function labelsOf(names: string[], labels: string[]): Labels {
+  return new Map(names.map((name, field) => [name.toLowerCase(), labels[field] ?? ""]));
+}
+
+/** The row that has all the job's columns, or else the one that comes nearest. */
+function bindHeader(input: Input, head: Head): Header & { names: string[]; binding: Binding; isImplied: boolean } {
+  return findHeader(head, input.delimiter, ([first, next], index) => {
+    const implied = index === 0 && input.role === "crosswalk" ? impliedNames(first.fields) : undefined;
+    const names = implied ?? first.fields;
+    const binding = bindColumns(input, names, next?.fields);
+    return { found: binding.found, isComplete: !binding.problem, names, binding, isImplied: implied !== undefined };
+  });
+}
+
+function sniffFixed(input: Input, layout: NonNullable<Input["layout"]>, { bytes, isDecoded }: Head): Reading {
+  const names = Object.keys(layout);
+  const spans = Object.values(layout);
+  const binding = bindColumns(input, names);
+  const lines = bytes.toString("latin1", 0, bytes.lastIndexOf(LINE_FEED) + 1).split(/\r?\n/, 100);
+  const plainRow = lines.find((line) => line.trim() !== "" && isAscii(Buffer.from(line, "latin1")));
+  const rowLength = plainRow?.length ?? spans.reduce((most, [, end]) => Math.max(most, end), 0);
+  const { numberFields, textFields } = binding;
+  const selection = {
+    names,
+    numberFields,
+    textFields,
+    notation: input.decimal ?? ".",
+    takesPlaceholders: input.role === "source",
+  };
+  const format: Format = { kind: "fixed", spans, countsCharacters: isDecoded, rowLength, ...selection };
+  return { format, binding, dataStart: 0, firstLine: 1, hasLabelRow: false, labels: new Map(), warnings: [] };
+}
+
+/** Whether the text's first row has numbers where the format expects them. A fixed-width file has no other mark. */
+export function firstRowFits(format: Format, head: Buffer): boolean {
+  const scanner = createScanner(format, borrowKernel());
+  scanner.start(Buffer.concat([head, Uint8Array.of(LINE_FEED)]));
+  try {
+    const hasRow = scanner.next();
+    scanner.requireNumbers();
+    return hasRow;
+  } catch {
+    return false;
+  }
+}

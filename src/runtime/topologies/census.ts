@@ -1,0 +1,52 @@
+import type { Join, Plan } from "../../job/plan.js";
+import { type OpenInput, type OpenInputs, requireUnchanged } from "../../producers/input.js";
+import type { ChunkFacts } from "../../producers/row-reader.js";
+import { Sealer } from "../../producers/sealer.js";
+import { recipeOf } from "../../producers/table.js";
+import type { OnRead } from "../../readers/bytes/file.js";
+import type { Feed, Topology } from "../topology.js";
+import { revisionOf } from "./revision.js";
+
+/** The joins of a plan. Only a codebook needs the inputs' checksums. */
+export function censusTopology(plan: Plan, inputs: OpenInputs, needsChecksums = false): Topology<Join> {
+  const { name, targetYear, joins } = plan;
+  return {
+    name,
+    targetYear,
+    joins,
+    feeds: new Map([...inputs].map(([field, opened]) => [field, feedFrom(opened, needsChecksums)])),
+    revisionOf: (join, signal) => revisionOf(join, targetYear, inputs, signal),
+  };
+}
+
+function feedFrom(opened: OpenInput, needsChecksums: boolean): Feed {
+  const { name, size, checksums } = opened;
+  return {
+    name,
+    size,
+    async produce(dispatcher, consume, onRead) {
+      const wasHashed = checksums.areKnown;
+      const noteRead: OnRead = (bytes, piece) => {
+        onRead(bytes);
+        if (piece && needsChecksums) checksums.offer(piece);
+      };
+      const sealer = new Sealer(opened);
+      for (const table of opened.tables) {
+        const reading = {
+          table,
+          stage: { recipe: recipeOf(table) },
+          firstChunk: sealer.begin(table),
+          onRead: noteRead,
+        };
+        await dispatcher.read<ChunkFacts>(reading, (outcome, firstLine) => {
+          sealer.add(outcome.facts, firstLine);
+          return consume(outcome);
+        });
+      }
+      const seal = sealer.finish();
+      // Frames of a file that changed after it was hashed must not pass for that revision.
+      if (wasHashed) await requireUnchanged(opened);
+      return { ...seal, checksums: wasHashed || needsChecksums ? await checksums.finish(dispatcher.signal) : [] };
+    },
+  };
+}
