@@ -2,9 +2,11 @@ FROM node:20-bookworm-slim AS build
 WORKDIR /app
 COPY package.json package-lock.json tsconfig.json ./
 RUN npm ci --ignore-scripts
+COPY scripts/build.mjs scripts/
+COPY kernel kernel
 COPY src src
 COPY web web
-RUN npx tsc && npx tsc -p web && npm prune --omit=dev --ignore-scripts
+RUN npm run build && npm prune --omit=dev --ignore-scripts
 
 FROM node:20-bookworm-slim
 COPY --from=build /app/package.json /app/package.json

@@ -1,7 +1,10 @@
 /** Installs the dependencies if they are missing or out of date, then compiles the source to dist/. */
 import { spawnSync } from "node:child_process";
-import { chmodSync, readdirSync, statSync } from "node:fs";
+import { chmodSync, existsSync, readdirSync, rmSync, statSync } from "node:fs";
+import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+
+const KERNEL = "dist/kernel/kernel.wasm";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 
@@ -16,14 +19,24 @@ function run(command) {
   if (status !== 0) process.exit(status ?? 1);
 }
 
-const compiler = "node_modules/typescript/package.json";
+/** What a moved or deleted source left in dist/ would be packed with the rest. @returns {void} */
+function removeOrphans() {
+  for (const name of readdirSync("dist", { recursive: true, encoding: "utf8" })) {
+    const source = name.replace(/\.(js|d\.ts)$/, ".ts");
+    if (source !== name && !existsSync(join("src", source)) && !existsSync(source)) rmSync(join("dist", name));
+  }
+}
+
+const compilers = ["typescript", "assemblyscript"].map((name) => `node_modules/${name}/package.json`);
 const isBeingInstalled = ["ci", "install"].includes(process.env.npm_command ?? "");
 const isStale = !isBeingInstalled && modified("package-lock.json") > modified("node_modules/.package-lock.json") + 1000;
-if (modified(compiler) === 0 || isStale) run("npm ci --include=dev --ignore-scripts --global=false");
+if (!compilers.every(existsSync) || isStale) run("npm ci --include=dev --ignore-scripts --global=false");
+
 const kernelSources = ["kernel", "src/kernel"].flatMap((folder) =>
-  readdirSync(folder).map((name) => `${folder}/${name}`),
+  readdirSync(folder).map((name) => join(folder, name)),
 );
-if ([...kernelSources, "package-lock.json"].some((path) => modified(path) >= modified("dist/kernel/kernel.wasm")))
-  run("npm exec --no --global=false -- asc --config kernel/asconfig.json --transform ./kernel/inline.mjs");
+if ([...kernelSources, "package-lock.json"].some((path) => modified(path) >= modified(KERNEL)))
+  run("node node_modules/assemblyscript/bin/asc.js --config kernel/asconfig.json --transform ./kernel/inline.mjs");
 for (const project of [".", "web"]) run(`npm exec --no --global=false -- tsc -p ${project}`);
+removeOrphans();
 chmodSync("dist/cli/main.js", 0o755);

@@ -53,6 +53,10 @@ export function addInspectCommands(program: Command): void {
   )
     .argument("<job>", "the job file (JSON)")
     .action(explain);
+  addCommand(program, "schema", "print the JSON Schema of a job file, for an editor", []).action(async () => {
+    const { jobJsonSchema } = await import("../job/json-schema.js");
+    console.log(JSON.stringify(jobJsonSchema(), undefined, 2));
+  });
 }
 
 async function init(files: string[], { out, quiet, ...flags }: InitOptions & Quiet & { out?: string }): Promise<void> {

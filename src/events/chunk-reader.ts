@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import { BlockwalkError } from "../errors.js";
 import type { Batch } from "../frames/batch.js";
 import { Locator } from "../geo/locator.js";
 import { type PackedShapes, unpackShapes } from "../geo/packed.js";
@@ -12,7 +13,7 @@ import { Cells, type Method } from "./cells.js";
 import { writePartials } from "./frames.js";
 import { type EventFacts, noFacts, noteMalformed } from "./ledger.js";
 import { periodOf } from "./periods.js";
-import { BadTime, TimeReader, type TimeSettings } from "./times.js";
+import { TimeReader, type TimeSettings } from "./times.js";
 
 /** Longer values are told apart by their hash. */
 const LONGEST_DISTINCT = 64;
@@ -141,8 +142,8 @@ export class ChunkReader {
     try {
       return this.times.read(text);
     } catch (error) {
-      throw error instanceof BadTime
-        ? scanner.error("BAD_TIME", `column ${scanner.textName(slot)} holds ${quote(text)}, which ${error.message}`)
+      throw error instanceof BlockwalkError
+        ? scanner.error("BAD_TIME", `column ${scanner.textName(slot)} holds ${quote(text)}, which ${error.reason}`)
         : error;
     }
   }

@@ -59,7 +59,7 @@ class Frames {
   }
 }
 
-export function* readFrames<Heading>(frames: Uint8Array): Generator<[Heading, Buffer]> {
+export function* readEventFrames<Heading>(frames: Uint8Array): Generator<[Heading, Buffer]> {
   const [bytes, view] = [asBuffer(frames), asView(frames)];
   for (let at = 0; at < bytes.length; ) {
     const end = at + frameLength(view, at);
@@ -110,7 +110,7 @@ export function writePartials(cells: Cells): Batch {
 /** Merges a shard's partial cells, and gives its rows in order. */
 export function sumShard(partials: Uint8Array, { resolution, methods }: Summing): Batch {
   const cells = new Cells(methods);
-  for (const [{ periods, regions, texts }, body] of readFrames<PartialHeading>(partials)) {
+  for (const [{ periods, regions, texts }, body] of readEventFrames<PartialHeading>(partials)) {
     let at = 0;
     const addresses = periods.map((period, cell) => {
       const address = cells.addressOf(period, regions[cell]);

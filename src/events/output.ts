@@ -1,7 +1,7 @@
 import { rm } from "node:fs/promises";
 import { FileWriter } from "../sinks/file-writer.js";
 import { csvField } from "../words.js";
-import { EVENT_SHARDS, type RowsHeading, readFrames } from "./frames.js";
+import { EVENT_SHARDS, type RowsHeading, readEventFrames } from "./frames.js";
 
 /** The frames of results that a shard made, in order. */
 type ShardRows = (shard: number) => AsyncIterable<Uint8Array>;
@@ -11,7 +11,7 @@ export async function writeEvents(path: string, names: string[], rowsOf: ShardRo
   const heads: { heading: RowsHeading; body: Buffer; rest: AsyncIterator<Uint8Array> }[] = [];
   const advance = async (rest: AsyncIterator<Uint8Array>): Promise<void> => {
     const next = await rest.next();
-    for (const [heading, body] of next.done ? [] : readFrames<RowsHeading>(next.value))
+    for (const [heading, body] of next.done ? [] : readEventFrames<RowsHeading>(next.value))
       heads.push({ heading, body, rest });
   };
   // A run that lost its broker may have been here before.

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { encodingField, filesField } from "../job/schema.js";
 import type { Form } from "../json/document.js";
+import { versionField } from "../json/document.js";
 import type { Problem } from "../json/problems.js";
 import { MOST_JSON_DEPTH, MOST_MEASURES } from "../limits.js";
 import { firstRepeat, quote } from "../words.js";
@@ -18,6 +19,7 @@ const measure = z.strictObject({
 });
 
 const schema = z.strictObject({
+  version: versionField,
   file: filesField,
   defaults: text.optional(),
   encoding: encodingField,

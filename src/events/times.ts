@@ -1,4 +1,5 @@
 /** Reads a time in any of its spellings, without ever asking the machine's own time zone. */
+import { BlockwalkError } from "../errors.js";
 import { ZERO } from "../kernel/characters.js";
 import { DAY, HOUR, RESOLUTIONS, type Resolution } from "./periods.js";
 import { Zone } from "./zone.js";
@@ -11,9 +12,6 @@ export interface TimeSettings {
   zone?: string;
   writtenIn?: string;
 }
-
-/** Says why a text is no time, in words that follow it. */
-export class BadTime extends Error {}
 
 const MONTHS = "january february march april may june july august september october november december".split(" ");
 const CLOCK =
@@ -77,7 +75,7 @@ export class TimeReader {
     const isEpoch = format === "epoch" || format === "epoch_ms";
     if (/^-?\d+(\.\d*)?$/.test(text) && (isEpoch || (!format && /^(\d{9}|1[0-8]\d{8}|1\d{12})(\.|$)/.test(text)))) {
       const instant = Number(text) * (format === "epoch_ms" || (!format && Number(text) >= 1e12) ? 1 : 1000);
-      if (Math.abs(instant) > 1e13) throw new BadTime(`is too far from today. ${FORMAT_ADVICE}`);
+      if (Math.abs(instant) > 1e13) throw badTime(`is too far from today. ${FORMAT_ADVICE}`);
       return this.fromInstant(instant);
     }
     const [, year, month] = /^(\d{4})(?:-(\d\d))?$/.exec(text) ?? [];
@@ -87,7 +85,7 @@ export class TimeReader {
       (_, y, m, d, rest) => `${y}-${m}-${d}${rest && `T${rest}`}`,
     );
     const date = DATE.exec(dashed);
-    if (!date) throw new BadTime(`is no time that Blockwalk knows. ${FORMAT_ADVICE}`);
+    if (!date) throw badTime(`is no time that Blockwalk knows. ${FORMAT_ADVICE}`);
     const midnight = this.midnightOf(date);
     const rest = dashed.slice(date[0].length);
     return rest === "" ? this.coarse(midnight, "day") : this.withClock(midnight, rest);
@@ -107,8 +105,8 @@ export class TimeReader {
       format !== "dmy" &&
       format !== "mdy" &&
       (format !== undefined || mark === "." || (mark === "-" && third.length <= 2));
-    if (isInDoubt) throw new BadTime(`does not show the order of its day and month. ${FORMAT_ADVICE}`);
-    if (month > 12) throw new BadTime(`cannot have its ${format === "dmy" ? "day" : "month"} first. ${FORMAT_ADVICE}`);
+    if (isInDoubt) throw badTime(`does not show the order of its day and month. ${FORMAT_ADVICE}`);
+    if (month > 12) throw badTime(`cannot have its ${format === "dmy" ? "day" : "month"} first. ${FORMAT_ADVICE}`);
     if (day > 12) this.settlingDates++;
     else if (day !== month) this.doubtfulDates++;
     return midnightOf(yearOf(third), month, day);
@@ -125,7 +123,7 @@ export class TimeReader {
       Number(seconds) <= 60 &&
       !(half && Number(hours) > 12) &&
       Number(offsetHours) < 24;
-    if (!isValid) throw new BadTime("has no valid time of day. A zone must be Z, UTC or an offset such as -05:00.");
+    if (!isValid) throw badTime("has no valid time of day. A zone must be Z, UTC or an offset such as -05:00.");
     const clock = this.coarse(midnight, "hour") + time;
     if (!utc && !sign) return this.fromClock(clock);
     return this.fromInstant(
@@ -135,9 +133,9 @@ export class TimeReader {
 
   private coarse(time: number, precision: (typeof RESOLUTIONS)[number]): number {
     const { resolution } = this.settings;
-    if (Number.isNaN(time)) throw new BadTime("is no date of the calendar");
+    if (Number.isNaN(time)) throw badTime("is no date of the calendar");
     if (resolution !== "all" && RESOLUTIONS.indexOf(precision) > RESOLUTIONS.indexOf(resolution))
-      throw new BadTime(`does not tell the ${resolution}`);
+      throw badTime(`does not tell the ${resolution}`);
     return time;
   }
 
@@ -162,4 +160,9 @@ function midnightOf(year: number, month: number, day: number): number {
   return year >= 1000 && month >= 1 && month <= 12 && day >= 1 && (day <= 28 || time < Date.UTC(year, month))
     ? time
     : Number.NaN;
+}
+
+/** The reason is in words that follow the text. */
+function badTime(reason: string): BlockwalkError {
+  return new BlockwalkError("BAD_TIME", reason);
 }

@@ -6,7 +6,7 @@ import { BlockwalkError } from "../errors.js";
 import { asView } from "../kernel/bytes.js";
 import type { Rows } from "./rows.js";
 
-export const FRAME_VERSION = 1;
+const FRAME_VERSION = 1;
 export const HEAD_BYTES = 12;
 /** No packing needs more for a number. */
 export const MOST_BYTES_PER_CELL = 9;

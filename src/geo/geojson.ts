@@ -2,7 +2,7 @@ import { BlockwalkError, describeCause } from "../errors.js";
 import { LINE_FEED, QUOTE } from "../kernel/characters.js";
 import { openText } from "../readers/bytes/decode.js";
 import type { Member } from "../readers/bytes/file.js";
-import { drain } from "../readers/formats/rows.js";
+import { drain } from "../readers/bytes/reader.js";
 import { geometryOf, type TakeFeature } from "./shapes.js";
 
 const [BACKSLASH, OPEN, CLOSE] = [..."\\{}"].map((mark) => mark.charCodeAt(0));

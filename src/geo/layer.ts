@@ -1,7 +1,8 @@
 /** Reads a file of shapes, whose content decides its format. */
+
 import { BlockwalkError, explain } from "../errors.js";
 import { MOST_ID_BYTES } from "../limits.js";
-import { openText } from "../readers/bytes/decode.js";
+import { startOf } from "../readers/bytes/decode.js";
 import { listMembers, type Member } from "../readers/bytes/file.js";
 import { counted, quote, quoteList, suggest } from "../words.js";
 import { type Crs, crsOf, fitsDegrees } from "./crs.js";
@@ -81,9 +82,7 @@ async function readMember(
   const raw = await member.open();
   const magic = await raw.take(4).finally(raw.close);
   if (magic.length === 4 && magic.readUInt32BE() === SHAPEFILE_MAGIC) return readShapefile(member, path, members, take);
-  const { reader } = await openText(member);
-  const start = (await reader.take(256).finally(reader.close)).toString();
-  if (/^\W*\{/.test(start)) return readGeoJson(member, take);
+  if (/^\W*\{/.test(await startOf(member))) return readGeoJson(member, take);
   await readRingText(member, take);
   return undefined;
 }

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { openDbf, openShp } from "shapefile";
 import { listMembers, type Member } from "../readers/bytes/file.js";
-import { drain } from "../readers/formats/rows.js";
+import { drain } from "../readers/bytes/reader.js";
 import { geometryOf, type TakeFeature } from "./shapes.js";
 
 const DELETED = "*".charCodeAt(0);

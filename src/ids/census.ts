@@ -103,3 +103,8 @@ export function toGisjoin(id: string, scheme: IdScheme, level: { kind: string; c
   const rest = isShortTract ? digits.slice(5, 9) + digits.slice(11) : digits.slice(5);
   return `G${digits.slice(0, 2)}0${digits.slice(2, 5)}0${rest}${letter}`;
 }
+
+/** The census whose geography a year has. */
+export function decadeOf(year: number): number {
+  return year - (year % 10);
+}

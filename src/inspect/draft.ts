@@ -1,6 +1,7 @@
 /** Fits classified tables together into a job. */
+
 import { BlockwalkError } from "../errors.js";
-import { CUT_LEVELS, SUMMARY_LEVELS } from "../ids/census.js";
+import { CUT_LEVELS, decadeOf, SUMMARY_LEVELS } from "../ids/census.js";
 import type { Job, Release } from "../job/schema.js";
 import { counted, quoteList } from "../words.js";
 import { type CrosswalkTable, type DataTable, shapesOf } from "./classify.js";
@@ -11,7 +12,6 @@ type Group<Table> = Table & { previews: Preview[] };
 type Crosswalk = Group<CrosswalkTable>;
 type Data = Group<DataTable> & { year: number; shapes: string[] };
 
-const decadeOf = (year: number): number => year - (year % 10);
 const fineness = (shape: string): number => (SUMMARY_LEVELS as readonly string[]).indexOf(shape);
 
 /** What it inferred is added to `notes`. */

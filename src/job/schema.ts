@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { CUT_LEVELS, SUMMARY_LEVELS } from "../ids/census.js";
+import { versionField } from "../json/document.js";
 import { MOST_CHAINED, MOST_SHARDS } from "../limits.js";
 
 const text = z.string().trim().min(1, "must not be empty");
@@ -27,9 +28,10 @@ export const encodingField = text
   .refine(isEncoding, 'must name an encoding, such as "utf-8" or "windows-1252"')
   .optional();
 
+// The descriptions are what an editor shows.
 const table = {
-  file: filesField,
-  member: text.optional(),
+  file: filesField.describe("A path, a glob, or a list of them, relative to the job file"),
+  member: text.optional().describe("A file in a zip, or a sheet of a workbook, if several have the job's columns"),
   layout: z
     .record(
       text,
@@ -37,40 +39,47 @@ const table = {
         .tuple([position, position], "must be [start, end]")
         .refine(([start, end]) => start < end, "must end after it starts (zero-based, end excluded)"),
     )
-    .optional(),
+    .optional()
+    .describe("For fixed width: each column's [start, end], zero-based, end excluded"),
   delimiter: z
     .string()
     .regex(/^[\t!#-*,/:-@[-`{-~]$/, 'must be one punctuation mark or "\\t"')
-    .optional(),
-  encoding: encodingField,
-  decimal: z.enum([".", ","]).optional(),
-  labelRow: z.boolean().optional(),
+    .optional()
+    .describe("The default is whichever of comma, tab, pipe and semicolon yields the job's columns"),
+  encoding: encodingField.describe("Such as windows-1252. UTF-8 and UTF-16 need none"),
+  decimal: z.enum([".", ","]).optional().describe("The decimal mark, where the numbers do not show it"),
+  labelRow: z.boolean().optional().describe("Whether the row after the names holds descriptions"),
 };
 
-const absent = z.enum(["empty", "zero"]).optional();
+const id = columns.describe("The column of ids, or a list of columns to join");
+const absent = z
+  .enum(["empty", "zero"])
+  .optional()
+  .describe("What a unit gets when the crosswalk leads to it but no source row does. 1990 files need zero");
 
 const source = z.strictObject({
   ...table,
-  id: columns,
-  missing: z.enum(["empty", "skip"]).optional(),
+  id,
+  missing: z.enum(["empty", "skip"]).optional().describe("Whether a blank value empties its units or counts as 0"),
   absent,
-  time: text.optional(),
+  time: text.optional().describe("For the output of events: the period to read"),
   summaryLevel: z
     .union(
       [z.enum(SUMMARY_LEVELS), z.string().regex(/^\d{3}$/, { abort: true })],
       `must be one of ${SUMMARY_LEVELS.join(", ")}, or a code such as "160"`,
     )
-    .optional(),
+    .optional()
+    .describe("Keeps only the rows of one level"),
 });
 
 const crosswalk = z.strictObject({
   ...table,
-  from: columns.optional(),
-  to: columns.optional(),
-  weight: text.optional(),
-  area: text.optional(),
-  rescale: z.boolean().optional(),
-  year: year.optional(),
+  from: columns.optional().describe("The source id. A recognised dialect supplies it"),
+  to: columns.optional().describe("The target id. A recognised dialect supplies it"),
+  weight: text.optional().describe("The column with the share of the source's counts, from 0 to 1"),
+  area: text.optional().describe("The column with the share of its area. Without it there are no bounds"),
+  rescale: z.boolean().optional().describe("Divides each source's weights by their sum. Not for one state's crosswalk"),
+  year: year.optional().describe("Within a chain: the year of the geography that it leads to"),
 });
 
 const edge = z.number().nullish();
@@ -78,63 +87,83 @@ const edge = z.number().nullish();
 const variable = z.union(
   [
     columnList,
-    z.strictObject({ columns: columnList, weight: text.optional(), moe: columnList.optional() }),
     z.strictObject({
-      ratio: z.tuple([text, text], "must name two variables"),
-      scale: z.number().positive().optional(),
-      proportion: z.boolean().optional(),
+      columns: columnList.describe("The raw columns to add"),
+      weight: text.optional().describe("The crosswalk's column to weight by, if not the usual one"),
+      moe: columnList.optional().describe("The margin of error of each column"),
     }),
-    z.strictObject({ mean: text, by: text }),
     z.strictObject({
-      median: z.array(z.strictObject({ variable: text, from: edge, to: edge })).min(1, "must list bins"),
+      ratio: z.tuple([text, text], "must name two variables").describe("The numerator and the denominator"),
+      scale: z.number().positive().optional().describe("A factor, such as 100 for a percentage"),
+      proportion: z.boolean().optional().describe("Whether the numerator is part of the denominator, for the margin"),
+    }),
+    z.strictObject({
+      mean: text.describe("A raw column of means"),
+      by: text.describe("The variable that it is a mean over"),
+    }),
+    z.strictObject({
+      median: z
+        .array(z.strictObject({ variable: text, from: edge, to: edge }))
+        .min(1, "must list bins")
+        .describe("The bins: the variable that counts each, and its edges"),
     }),
   ],
   'must be a list of columns, such as ["P001"], or an object with "columns", "ratio", "mean" or "median"',
 );
 
 const idLevel = z.enum([...CUT_LEVELS, "target"]);
+const nameColumn = text.optional().describe("The header's column of the units' names");
 
 const level = z.union(
   [
     idLevel,
     z.strictObject({
-      columns,
-      none: z.array(z.string("must be text in quotes").trim()).optional(),
-      name: text.optional(),
+      columns: columns.describe("The header's columns that give a block's unit, joined"),
+      none: z.array(z.string("must be text in quotes").trim()).optional().describe("Codes that mean: in no unit"),
+      name: nameColumn,
     }),
-    z.strictObject({ level: idLevel, name: text.optional() }),
+    z.strictObject({ level: idLevel, name: nameColumn }),
   ],
   `must be one of ${CUT_LEVELS.join(", ")}, target, or { "columns": [...] }`,
 );
 
-export const jobSchema = z.strictObject({
-  $schema: z.string().optional(),
-  name: fileName.optional(),
-  ids: z.enum(["census", "text"]).optional(),
-  shards: z.int().min(1).max(MOST_SHARDS).optional(),
-  target: z.strictObject({
-    year,
-    summaryLevel: z.enum(SUMMARY_LEVELS).optional(),
-    header: z.strictObject({ ...table, id: columns }).optional(),
-    levels: z.record(fileName, level),
-  }),
-  releases: z
-    .array(
-      z.strictObject({
-        year,
-        source,
-        crosswalk: z
-          .union(
-            [crosswalk, z.array(crosswalk).min(1).max(MOST_CHAINED)],
-            "must be a crosswalk, or a list of them to chain",
-          )
-          .optional(),
-        absent,
-        variables: z.record(text, variable),
-      }),
-    )
-    .min(1, "must list at least one release"),
+const target = z.strictObject({
+  year: year.describe("The year of the target geography"),
+  summaryLevel: z.enum(SUMMARY_LEVELS).optional().describe("The level of the target's ids"),
+  header: z
+    .strictObject({ ...table, id })
+    .optional()
+    .describe("A file with one row for each target block"),
+  levels: z.record(fileName, level).describe("One output table each, named by its key"),
 });
+
+const release = z.strictObject({
+  year: year.describe("The year of the data"),
+  source: source.describe("A file with one row for each source block"),
+  crosswalk: z
+    .union([crosswalk, z.array(crosswalk).min(1).max(MOST_CHAINED)], "must be a crosswalk, or a list of them to chain")
+    .optional()
+    .describe("A crosswalk, or a list to chain. Without one the source is on the target geography"),
+  absent,
+  variables: z.record(text, variable).describe("By name: a list of raw columns to add, or a longer form"),
+});
+
+export const jobSchema = z
+  .strictObject({
+    $schema: z.string().optional(),
+    version: versionField.describe("The version of the job's format"),
+    name: fileName.optional().describe("The job's name on Kafka. The default is the file's base name"),
+    ids: z.enum(["census", "text"]).optional().describe("With text, Census ids are not recognised"),
+    shards: z
+      .int()
+      .min(1)
+      .max(MOST_SHARDS)
+      .optional()
+      .describe("The parts that the work is split into: 256 by default"),
+    target: target.describe("The geography of the results"),
+    releases: z.array(release).min(1, "must list at least one release").describe("One entry for each year's data"),
+  })
+  .meta({ title: "Blockwalk job" });
 
 export const layoutFileSchema = z.object({ version: z.literal(1), layout: table.layout.unwrap() });
 

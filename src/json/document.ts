@@ -8,11 +8,14 @@ import {
   parseTree,
   printParseErrorCode,
 } from "jsonc-parser";
-import type { z } from "zod";
+import { z } from "zod";
 import { BlockwalkError, type ErrorCode, explain } from "../errors.js";
 import { MOST_JOB_BYTES } from "../limits.js";
 import { quote } from "../words.js";
 import { describeIssues, type FieldPath, fieldName, type Problem } from "./problems.js";
+
+/** Every document may say which version of its format it has. */
+export const versionField = z.literal(1, "must be 1. A higher one needs a later release of Blockwalk.").optional();
 
 /** One kind of document. */
 export interface Form<Value> {

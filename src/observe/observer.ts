@@ -1,7 +1,8 @@
 import type { Logger } from "pino";
-import type { Stage } from "../runtime/progress.js";
 import { createLog, type LogLevel } from "./log.js";
 import { createMetrics, type Metrics, type ServiceRole } from "./metrics.js";
+
+type Stage = "read" | "rollup" | "interpolate" | "write";
 
 const STAGES: Record<ServiceRole, Stage[]> = {
   producer: ["read"],
@@ -33,10 +34,7 @@ export class Observer {
     return this.metrics.registry.metrics();
   }
 
-  async timed<Result>(
-    stage: "read" | "rollup" | "interpolate" | "write",
-    work: () => Promise<Result>,
-  ): Promise<Result> {
+  async timed<Result>(stage: Stage, work: () => Promise<Result>): Promise<Result> {
     const stop = this.metrics.stageSeconds.startTimer({ stage });
     const result = await work();
     stop();

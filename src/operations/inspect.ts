@@ -7,7 +7,7 @@ import { type InitResult, inferJob } from "../inspect/init.js";
 import { loadJob } from "../job/load.js";
 import { planRun } from "../job/plan.js";
 import type { Job } from "../job/schema.js";
-import { MACHINE_OPTIONS, type MachineOptions, settleMachine, underSignal } from "./options.js";
+import { guarded, MACHINE_OPTIONS, type MachineOptions, settleMachine } from "./options.js";
 
 export interface CheckOptions extends MachineOptions {
   /** Count a loss as an error. */
@@ -24,7 +24,7 @@ export type ExplainOptions = MachineOptions & Question;
 /** Reads all of a job's data and gives its problems. It rejects only if the job itself cannot be read. */
 export async function check(job: string | Job, options: CheckOptions = {}): Promise<CheckResult> {
   const settings = settleMachine(options, [...MACHINE_OPTIONS, "strict"]);
-  return underSignal(options, async () =>
+  return guarded(options, async () =>
     checkPlan(planRun(await loadJob(job, options.baseDir)), settings, options.strict === true),
   );
 }
@@ -33,7 +33,7 @@ export async function check(job: string | Job, options: CheckOptions = {}): Prom
 export async function explain(job: string | Job, options: ExplainOptions): Promise<Contribution[]> {
   const settings = settleMachine(options, [...MACHINE_OPTIONS, "level", "id", "year", "variable"]);
   insist(typeof options.level === "string" && typeof options.id === "string", "level and id must be given, as text");
-  return underSignal(options, async () => explainUnit(planRun(await loadJob(job, options.baseDir)), options, settings));
+  return guarded(options, async () => explainUnit(planRun(await loadJob(job, options.baseDir)), options, settings));
 }
 
 /** Drafts a job from files and folders, and checks it. Its paths are relative to `baseDir`. */
@@ -41,5 +41,5 @@ export async function init(paths: string[], options: InitOptions = {}): Promise<
   const settings = settleMachine(options, [...MACHINE_OPTIONS, "year"]);
   insist(Array.isArray(paths) && paths.length > 0, "name at least one file");
   insist(isWhole(options.year ?? 1, 1, 9999), "year must be a year, such as 2010");
-  return underSignal(options, () => inferJob(paths, resolve(options.baseDir ?? "."), options.year, settings));
+  return guarded(options, () => inferJob(paths, resolve(options.baseDir ?? "."), options.year, settings));
 }

@@ -24,7 +24,7 @@ import {
   type WatchOptions,
   type WorkerOptions,
 } from "./kafka-options.js";
-import { settleOutput, TABLE_OPTIONS } from "./options.js";
+import { guarded, settleOutput, TABLE_OPTIONS } from "./options.js";
 import type { KafkaModule } from "./runtime.js";
 import { loadKafka, quietContext } from "./runtime.js";
 
@@ -39,15 +39,17 @@ export async function produce(job: string | Job, options: ProduceOptions): Promi
   checkThreads(options.threads);
   const context = await quietContext(options);
   const plan = planRun(await loadJob(job, options.baseDir));
-  const topology = censusTopology(plan, await openInputs(plan.inputs));
-  return { job: plan.name, releases: await (await loadKafka()).publishJob(topology, context, options.threads) };
+  return guarded(options, async () => {
+    const topology = censusTopology(plan, await openInputs(plan.inputs));
+    return { job: plan.name, releases: await (await loadKafka()).publishJob(topology, context, options.threads) };
+  });
 }
 
 /** The progress of each release, or why it failed. */
 export async function status(options: BrokerOptions): Promise<ReleaseStatus[]> {
   insistOnKnown(options, BROKER_OPTIONS);
   const context = await quietContext(options);
-  return (await loadKafka()).readStatus(context);
+  return guarded(options, async () => (await loadKafka()).readStatus(context));
 }
 
 /** Publishes the job files that appear in a folder, until the signal is aborted. */

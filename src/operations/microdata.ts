@@ -11,7 +11,7 @@ import type { LogLevel } from "../observe/log.js";
 import type { Server } from "../server/server.js";
 import { writeWhole } from "../sinks/whole-file.js";
 import { checkLogLevel } from "./kafka-options.js";
-import { underSignal } from "./options.js";
+import { guarded } from "./options.js";
 
 const MOST_TABLE_ROWS = 5_000_000;
 
@@ -81,7 +81,7 @@ export async function importMicrodata(file: string, options: ImportOptions): Pro
     Object.values(options.implied ?? {}).every((decimals) => isWhole(decimals, 0, 17)),
     "implied decimals must be from 0 to 17",
   );
-  return underSignal(options, async () => (await loadFiles()).importFile(file, { ...options, ...settings }));
+  return guarded(options, async () => (await loadFiles()).importFile(file, { ...options, ...settings }));
 }
 
 /** `request` is the path of a request file, or its content. */
@@ -89,7 +89,7 @@ export async function tabulate(request: string | TabulationRequest, options: Tab
   const settings = settleFiles(options, ["data"]);
   const body = await loadDocument(TABULATION, request);
   const [{ withDatasets }, { runTabulation }] = await Promise.all([loadFiles(), import("../microdata/table.js")]);
-  return underSignal(options, () =>
+  return guarded(options, () =>
     withDatasets(dataOf(options), body.datasets, settings, (connection, datasets) =>
       runTabulation(connection, body, datasets, MOST_TABLE_ROWS),
     ),
@@ -106,7 +106,7 @@ export async function extract(request: string | ExtractRequest, options: Extract
     withDatasets(dataOf(options), body.datasets, settings, (connection, datasets, scratch) =>
       writeExtract(connection, body, datasets, target, join(scratch, "rows"), options.signal),
     );
-  return { rows: await underSignal(options, () => writeWhole(options.out, dataOf(options), write)) };
+  return { rows: await guarded(options, () => writeWhole(options.out, dataOf(options), write)) };
 }
 
 /** Serves a folder of datasets over HTTP. Resolves once it is listening. */

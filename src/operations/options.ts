@@ -1,4 +1,5 @@
 import { tmpdir } from "node:os";
+import { BlockwalkError, describeCause } from "../errors.js";
 import { checkThreads, insist, insistOnFolder, insistOnKnown, isWhole } from "../insist.js";
 import type { Progress } from "../runtime/progress.js";
 import type { MachineSettings } from "../runtime/topology.js";
@@ -8,6 +9,7 @@ import type { OutputSettings } from "../sinks/reducer.js";
 import { TIME_LAYOUTS, type TimeLayout } from "../sinks/time-layouts.js";
 
 const DEFAULT_MEMORY_MB = 400;
+const callersErrors = new WeakSet<Error>();
 
 /** The options of every operation that reads a job's data. */
 export interface MachineOptions {
@@ -49,7 +51,15 @@ export function settleMachine(options: MachineOptions, known: string[]): Machine
   const { threads, memory = DEFAULT_MEMORY_MB, tempDir = tmpdir(), signal, onProgress } = options;
   checkThreads(threads);
   insist(typeof memory === "number" && memory >= 0, "memory must be a number of megabytes");
-  return { threads, memoryBytes: memory * 2 ** 20, tempDir, signal, onProgress };
+  const listener = (progress: Progress): void => {
+    try {
+      onProgress?.(progress);
+    } catch (error) {
+      if (error instanceof Error) callersErrors.add(error);
+      throw error;
+    }
+  };
+  return { threads, memoryBytes: memory * 2 ** 20, tempDir, signal, onProgress: listener };
 }
 
 export function settleOutput(options: TableOptions & { strict?: boolean }): OutputSettings {
@@ -74,8 +84,11 @@ export function settleOutput(options: TableOptions & { strict?: boolean }): Outp
   return { out, format, layout, ids, decimals, integers, codebook, strict };
 }
 
-/** Rejects with the signal's own reason, which streams would wrap in an error of theirs. */
-export async function underSignal<Result>(
+/**
+ * Rejects with a `BlockwalkError`, or else with what is the caller's own: the signal's reason, which streams would
+ * wrap in an error of theirs, or what `onProgress` threw.
+ */
+export async function guarded<Result>(
   { signal }: { signal?: AbortSignal },
   work: () => Promise<Result>,
 ): Promise<Result> {
@@ -83,6 +96,8 @@ export async function underSignal<Result>(
     signal?.throwIfAborted();
     return await work();
   } catch (error) {
-    throw signal?.aborted ? signal.reason : error;
+    if (signal?.aborted) throw signal.reason;
+    if (error instanceof BlockwalkError || !(error instanceof Error) || callersErrors.has(error)) throw error;
+    throw new BlockwalkError("INTERNAL", describeCause(error), { cause: error });
   }
 }

@@ -10,7 +10,7 @@ import { insist, insistOnFile, insistOnKnown, isWhole } from "../insist.js";
 import { loadDocument } from "../json/document.js";
 import type { OverlayResult } from "../overlay/overlay.js";
 import { writeWhole } from "../sinks/whole-file.js";
-import { MACHINE_OPTIONS, type MachineOptions, settleMachine, underSignal } from "./options.js";
+import { guarded, MACHINE_OPTIONS, type MachineOptions, settleMachine } from "./options.js";
 import { type BrokerRunOptions, chooseRuntime, KAFKA_RUN_OPTIONS } from "./runtime.js";
 
 export interface EventsOptions extends MachineOptions, BrokerRunOptions {
@@ -75,7 +75,7 @@ export async function events(spec: string | EventSpec, options: EventsOptions): 
     import("../events/output.js"),
     import("../runtime/topologies/events.js"),
   ]);
-  return underSignal(options, async () => {
+  return guarded(options, async () => {
     const loaded = await loadDocument(EVENT_SPEC, spec);
     const input = await openEvents(loaded, typeof spec === "string" ? dirname(spec) : baseDir);
     // Named for its output, so that a run replaces what an interrupted one left in the topics.
@@ -118,7 +118,7 @@ export async function overlay(source: string, target: string, options: OverlayOp
     import("../overlay/population.js"),
     import("../overlay/overlay.js"),
   ]);
-  return underSignal(options, () =>
+  return guarded(options, () =>
     writeWhole(out, [source, target, population ?? ""], async (_stage, file) => {
       const layers = [
         await readLayer({ file: source, path: source, id: options.from, crs: options.sourceCrs }),
@@ -157,7 +157,7 @@ export async function correlate(files: string[], options: CorrelateOptions = {})
     import("../correlate/correlate.js"),
     import("../correlate/heat-map.js"),
   ]);
-  return underSignal(options, async () => {
+  return guarded(options, async () => {
     const all = [];
     for (const file of files) all.push(await readSeries(file));
     const result = await correlateSeries(all, settings);

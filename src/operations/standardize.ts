@@ -9,13 +9,13 @@ import { censusTopology } from "../runtime/topologies/census.js";
 import { Reducer } from "../sinks/reducer.js";
 import type { Report } from "../sinks/report.js";
 import {
+  guarded,
   MACHINE_OPTIONS,
   type MachineOptions,
   settleMachine,
   settleOutput,
   TABLE_OPTIONS,
   type TableOptions,
-  underSignal,
 } from "./options.js";
 import { type BrokerRunOptions, chooseRuntime, KAFKA_RUN_OPTIONS } from "./runtime.js";
 
@@ -81,7 +81,7 @@ async function perform(
   const machine = settleMachine(options, [...MACHINE_OPTIONS, ...known]);
   const output = settleOutput({ codebook: known.includes("codebook"), ...options });
   const runtime = await chooseRuntime(options, machine);
-  const { result, spilledBytes } = await underSignal(options, async () => {
+  const { result, spilledBytes } = await guarded(options, async () => {
     const plan = adapt(planRun(await loadJob(job, options.baseDir)));
     output.layers = await readShapes(options);
     const inputs = await openInputs(plan.inputs);

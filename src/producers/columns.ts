@@ -1,6 +1,8 @@
 /** Matches the columns that a job names to those that a file has. */
+
 import { BlockwalkError } from "../errors.js";
 import type { CrosswalkUse } from "../frames/seal.js";
+import { decadeOf } from "../ids/census.js";
 import type { CrosswalkInput, Input } from "../job/plan.js";
 import { NAME_COLUMN, UNLISTED_COLUMN } from "../job/steps.js";
 import { DEFAULT_WEIGHT } from "../job/variables.js";
@@ -129,10 +131,6 @@ function bindCrosswalk(
     },
     warning: isAstray ? `it leads to the geography of ${leadsTo}, but the job wants that of ${toYear}` : undefined,
   };
-}
-
-function decadeOf(year: number): number {
-  return year - (year % 10);
 }
 
 function describeShare({ column, whole, divisor }: Share): string {

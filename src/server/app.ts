@@ -4,18 +4,23 @@ import { type FastifyBaseLogger, type FastifyError, type FastifyInstance, fastif
 import { BlockwalkError, type ErrorCode } from "../errors.js";
 import { VERSION } from "../version.js";
 import { describeApi } from "./openapi.js";
-import { apiRoutes, isSameSecret, Refusal, type RouteServices } from "./routes.js";
+import { apiRoutes, isSameSecret, type RouteServices } from "./routes.js";
 import { addMetrics } from "./server-metrics.js";
 
 const MOST_BODY_BYTES = 256 << 10;
 const STATUS_OF: Partial<Record<ErrorCode, number>> = {
   BAD_REQUEST: 400,
   UNKNOWN_COLUMN: 400,
+  NO_TOKEN: 401,
+  WRONG_HOST: 403,
+  NOT_FOUND: 404,
   UNKNOWN_DATASET: 404,
   TOO_SLOW: 408,
+  EXPIRED: 410,
   TOO_MANY_ROWS: 422,
   UNREADABLE_FILE: 422,
   BUSY: 429,
+  GONE: 499,
 };
 const PAGE_TYPES: Record<string, string> = { ".html": "text/html", ".css": "text/css", ".js": "text/javascript" };
 const HEADERS = {
@@ -48,7 +53,7 @@ export function createApp(services: RouteServices, log: FastifyBaseLogger, token
     reply.headers(HEADERS);
     // Without this, any web page could read the data by pointing a name of its own at 127.0.0.1.
     if (!token && !isLoopback(request.hostname))
-      throw new Refusal(403, "WRONG_HOST", "without a token, this server answers only to localhost");
+      throw new BlockwalkError("WRONG_HOST", "without a token, this server answers only to localhost");
     if (
       !token ||
       !guarded.has(request.routeOptions.url ?? "") ||
@@ -56,7 +61,7 @@ export function createApp(services: RouteServices, log: FastifyBaseLogger, token
     )
       return;
     reply.header("www-authenticate", "Bearer");
-    throw new Refusal(401, "NO_TOKEN", "send the server's token, as Authorization: Bearer TOKEN");
+    throw new BlockwalkError("NO_TOKEN", "send the server's token, as Authorization: Bearer TOKEN");
   });
   addMetrics(app, services.gate, services.extracts);
   for (const { method, url, handler } of routes) app.route({ method, url, handler });
@@ -65,7 +70,7 @@ export function createApp(services: RouteServices, log: FastifyBaseLogger, token
   addPage(app);
 
   app.setNotFoundHandler(async () => {
-    throw new Refusal(404, "NOT_FOUND", "there is nothing here. /openapi.json lists the routes.");
+    throw new BlockwalkError("NOT_FOUND", "there is nothing here. /openapi.json lists the routes.");
   });
   app.setErrorHandler(async (error: FastifyError, request, reply) => {
     const status = (error instanceof BlockwalkError ? STATUS_OF[error.code as ErrorCode] : error.statusCode) ?? 500;

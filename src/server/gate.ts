@@ -1,30 +1,20 @@
+import limitTo, { type LimitFunction } from "p-limit";
 import { BlockwalkError } from "../errors.js";
 
 /** Lets a few queries run at once, has some more wait their turn, and turns the rest away. */
 export class Gate {
-  running = 0;
-  private readonly queue = new Set<() => void>();
+  readonly limit: LimitFunction;
 
   constructor(
-    private readonly mostRunning: number,
+    mostRunning: number,
     private readonly mostWaiting: number,
-  ) {}
-
-  get waiting(): number {
-    return this.queue.size;
+  ) {
+    this.limit = limitTo(mostRunning);
   }
 
-  async pass<Result>(work: () => Promise<Result>): Promise<Result> {
-    if (this.running < this.mostRunning) this.running++;
-    else if (this.queue.size < this.mostWaiting) await new Promise<void>((resolve) => this.queue.add(resolve));
-    else throw new BlockwalkError("BUSY", "the server has as many queries as it can take. Try again shortly.");
-    try {
-      return await work();
-    } finally {
-      // The place goes straight to the next in line, so that no newcomer takes it.
-      const [next] = this.queue;
-      if (this.queue.delete(next)) next();
-      else this.running--;
-    }
+  pass<Result>(work: () => Promise<Result>): Promise<Result> {
+    const { limit } = this;
+    if (limit.activeCount + limit.pendingCount < limit.concurrency + this.mostWaiting) return limit(work);
+    throw new BlockwalkError("BUSY", "the server has as many queries as it can take. Try again shortly.");
   }
 }

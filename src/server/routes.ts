@@ -30,17 +30,6 @@ export interface RouteServices {
   timeoutMilliseconds: number;
 }
 
-/** A refusal that has no error code of Blockwalk's own. */
-export class Refusal extends Error {
-  constructor(
-    readonly statusCode: number,
-    readonly code: string,
-    message: string,
-  ) {
-    super(message);
-  }
-}
-
 export function downloadPath({ id, key }: ExtractJob): string {
   return `/downloads/${id}/${key}`;
 }
@@ -134,7 +123,7 @@ class Api {
     if (format !== "csv" && format !== "json") throw new BlockwalkError("BAD_REQUEST", "format must be csv or json");
     const body = readBody(TABULATION, request);
     const stop = new AbortController();
-    reply.raw.once("close", () => stop.abort(new Refusal(499, "GONE", "the client has gone")));
+    reply.raw.once("close", () => stop.abort(new BlockwalkError("GONE", "the client has gone")));
     const table = await gate.pass(async () => {
       const datasets = await library.open(body.datasets);
       const slow = new BlockwalkError(
@@ -161,7 +150,7 @@ class Api {
 
   readonly showExtract = async ({ params }: Request): Promise<z.infer<typeof extractReply>> => {
     const job = this.services.extracts.jobs.get(params.id ?? "");
-    if (!job) throw new Refusal(404, "NOT_FOUND", "there is no such extract");
+    if (!job) throw new BlockwalkError("NOT_FOUND", "there is no such extract");
     return this.describeJob(job);
   };
 
@@ -169,9 +158,9 @@ class Api {
     const { extracts } = this.services;
     const job = extracts.jobs.get(params.id ?? "");
     if (job?.state !== "done" || !isSameSecret(params.key ?? "", job.key))
-      throw new Refusal(404, "NOT_FOUND", "there is no such extract");
+      throw new BlockwalkError("NOT_FOUND", "there is no such extract");
     if (extracts.stateOf(job) === "expired")
-      throw new Refusal(410, "EXPIRED", "this extract has expired. Order it again.");
+      throw new BlockwalkError("EXPIRED", "this extract has expired. Order it again.");
     reply
       .type("application/zip")
       .headers({ "content-length": job.bytes, "content-disposition": 'attachment; filename="extract.zip"' });

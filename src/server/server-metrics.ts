@@ -36,8 +36,8 @@ export function addMetrics(app: FastifyInstance, gate: Gate, extracts: Extracts)
     request.log.debug({ ...labels, milliseconds: Math.round(reply.elapsedTime) }, "request");
   });
   app.get("/metrics", async (_request, reply) => {
-    queries.set({ state: "running" }, gate.running);
-    queries.set({ state: "waiting" }, gate.waiting);
+    queries.set({ state: "running" }, gate.limit.activeCount);
+    queries.set({ state: "waiting" }, gate.limit.pendingCount);
     const states = [...extracts.jobs.values()].map((job) => extracts.stateOf(job));
     for (const state of EXTRACT_STATES) jobs.set({ state }, states.filter((each) => each === state).length);
     reply.type(registry.contentType);

@@ -1,4 +1,4 @@
-/** The shape of report.json, which docs/outputs.md describes. It holds nothing that differs between equal runs. */
+/** The shape of report.json, which docs/commands.md describes. It holds nothing that differs between equal runs. */
 
 export const GENERATOR = "blockwalk";
 export const REPORT_VERSION = 1;

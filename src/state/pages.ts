@@ -1,6 +1,6 @@
 import { copyBytes } from "../kernel/bytes.js";
 
-export const PAGE_BYTES = 8192;
+const PAGE_BYTES = 8192;
 const PAGES_PER_SLAB = 1024;
 
 /** Bytes in a list of pages. A page is a number, since the collector would have to visit an object for each. */

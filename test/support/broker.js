@@ -30,7 +30,7 @@ export function until(condition, timeout = 90_000) {
 }
 
 /** A real broker, from the script behind `npm run kafka`. It keeps its log across restarts. */
-export class Broker {
+class Broker {
   folder = mkdtempSync(join(tmpdir(), "blockwalk-test-"));
 
   async start(...args) {

@@ -1,4 +1,5 @@
 /** Text in any format is checked and written as plain CSV, which DuckDB then reads with known types. */
+import { randomUUID } from "node:crypto";
 import { closeSync, openSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { BlockwalkError } from "../../errors.js";
@@ -61,7 +62,7 @@ async function stage(settings: StageSettings): Promise<Prepared> {
     text += "\n";
     rows++;
   };
-  const staged = join(scratch, `staged-${Math.random().toString(36).slice(2)}.csv`);
+  const staged = join(scratch, `staged-${randomUUID()}.csv`);
   const descriptor = openSync(staged, "wx");
   try {
     for await (const _ of source.read(visit)) {

@@ -1,6 +1,8 @@
 /** Requests in the Minnesota Population Center's form, with the fields that Blockwalk adds. */
+
 import { z } from "zod";
 import type { Form } from "../../json/document.js";
+import { versionField } from "../../json/document.js";
 import { MOST_BUCKETS, MOST_EXPRESSION_LENGTH, MOST_REQUEST_DEPTH } from "../../limits.js";
 
 export const OPERATORS = ["=", "!=", "<", "<=", ">", ">="] as const;
@@ -74,6 +76,7 @@ const measure = z.strictObject({
 const selection = { datasets: z.array(name).min(1).max(500).optional(), filter: expression.optional() };
 
 export const tabulationSchema = z.strictObject({
+  version: versionField,
   variables: z
     .array(z.discriminatedUnion("variable_type", [group, measure], 'must be "GroupOnVariable" or "TabulationVariable"'))
     .min(1, "must list at least one variable")
@@ -90,6 +93,7 @@ export const tabulationSchema = z.strictObject({
 });
 
 export const extractSchema = z.strictObject({
+  version: versionField,
   variables: z
     .array(
       z.union(

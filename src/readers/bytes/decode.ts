@@ -1,9 +1,9 @@
+import { LINE_FEED, RETURN } from "../../kernel/characters.js";
 import type { Member, OnRead } from "./file.js";
 import type { ByteReader } from "./reader.js";
 
 const SAMPLE_BYTES = 1 << 16;
-const LINE_FEED = 0x0a;
-const RETURN = 0x0d;
+const START_BYTES = 256;
 
 const BYTE_ORDER_MARKS = [
   { bytes: "\xef\xbb\xbf", encoding: "utf-8" },
@@ -39,6 +39,12 @@ export async function openText(member: Member, stated?: string, onRead?: OnRead)
     await reader.close();
     throw error;
   }
+}
+
+/** Enough of a member's text to tell its format by. */
+export async function startOf(member: Member, encoding?: string): Promise<string> {
+  const { reader } = await openText(member, encoding);
+  return (await reader.take(START_BYTES).finally(reader.close)).toString("latin1");
 }
 
 /** Without a mark, UTF-16 shows by the 0 beside each Latin letter. */

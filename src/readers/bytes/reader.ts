@@ -82,3 +82,12 @@ export class ByteReader {
     }
   }
 }
+
+/** A reader's bytes, which closes it however the loop ends. */
+export async function* drain(reader: ByteReader): AsyncGenerator<Buffer> {
+  try {
+    yield* reader.pieces();
+  } finally {
+    await reader.close();
+  }
+}

@@ -5,7 +5,8 @@ import { BlockwalkError } from "../../errors.js";
 import { MOST_ROW_BYTES } from "../../limits.js";
 import { openText } from "../bytes/decode.js";
 import type { Member } from "../bytes/file.js";
-import { convertedMember, csvLine, drain } from "./rows.js";
+import { drain } from "../bytes/reader.js";
+import { convertedMember, csvLine } from "./rows.js";
 
 const WRONG_SHAPE =
   "JSON must be as the Census API gives it: an array of rows, each an array of plain values, and no deeper";

@@ -1,5 +1,5 @@
 import { basename } from "node:path";
-import { openText } from "../bytes/decode.js";
+import { startOf } from "../bytes/decode.js";
 import { listMembers, type Member, readStart } from "../bytes/file.js";
 import type { FoundFile } from "../files.js";
 import { isJson, jsonMember } from "./census-json.js";
@@ -8,8 +8,6 @@ import { parquetMember } from "./parquet.js";
 import { type PlPart, plMember, plPartOf } from "./pl.js";
 import type { Wanted } from "./rows.js";
 import { isWorkbook, sheetMembers } from "./xlsx.js";
-
-const START_BYTES = 256;
 
 /** The tables in a file, each as text. Its content decides its format, and never its name. */
 export async function tablesIn({ path, companions }: FoundFile, wanted: Wanted, encoding?: string): Promise<Member[]> {
@@ -33,7 +31,8 @@ export async function tablesIn({ path, companions }: FoundFile, wanted: Wanted, 
   const tables: Member[] = [];
   const parts: (PlPart & { member: Member })[] = [];
   for (const member of members) {
-    const start = await startOf(member, encoding);
+    // What is not text has its error if it is ever read.
+    const start = await startOf(member, encoding).catch(() => "");
     const part = plPartOf(start);
     isEvents ||= isEventsTable(start);
     if (part) parts.push({ ...part, member });
@@ -54,12 +53,6 @@ export async function tablesIn({ path, companions }: FoundFile, wanted: Wanted, 
   if (tables.length === 0 && parts.length > 0)
     throw new Error("it is a P.L. 94-171 segment without its geographic header");
   return tables;
-}
-
-/** Empty for what is not text, whose error comes if it is ever read. */
-async function startOf(member: Member, encoding?: string): Promise<string> {
-  const text = await openText(member, encoding).catch(() => undefined);
-  return text ? (await text.reader.take(START_BYTES).finally(text.reader.close)).toString("latin1") : "";
 }
 
 function isCodebook({ name }: Member): boolean {

@@ -31,12 +31,3 @@ export function convertedMember(
     open: async (onRead) => ByteReader.from(pieces(onRead), async () => {}),
   };
 }
-
-/** A reader's bytes, which closes it however the loop ends. */
-export async function* drain(reader: ByteReader): AsyncGenerator<Buffer> {
-  try {
-    yield* reader.pieces();
-  } finally {
-    await reader.close();
-  }
-}

@@ -1,6 +1,6 @@
 import { openText } from "../bytes/decode.js";
 import type { Member, OnRead } from "../bytes/file.js";
-import { drain } from "./rows.js";
+import { drain } from "../bytes/reader.js";
 
 export type Attributes = Record<string, string>;
 

@@ -1,7 +1,7 @@
 import { isPadding } from "../../kernel/bytes.js";
 import { LINE_FEED, QUOTE } from "../../kernel/characters.js";
 
-export const UNCLOSED_QUOTE = "a quoted field is never closed";
+const UNCLOSED_QUOTE = "a quoted field is never closed";
 
 /** Reads one field of delimited text, however it is quoted and padded. The bytes must end with a line feed. */
 export class FieldReader {

@@ -1,8 +1,9 @@
 import { isUtf8 } from "node:buffer";
+import { LINE_FEED } from "../../kernel/characters.js";
 import { MOST_ROW_BYTES } from "../../limits.js";
 import { openText } from "../bytes/decode.js";
 import type { Member, OnRead } from "../bytes/file.js";
-import { drain } from "../formats/rows.js";
+import { drain } from "../bytes/reader.js";
 
 /** Lines in batches, since awaiting each of a nation's would take longer than the job. What is not UTF-8 is Latin-1. */
 export async function* linesOf(
@@ -15,7 +16,7 @@ export async function* linesOf(
   let rest: Buffer = Buffer.alloc(0);
   for await (const piece of drain((await openText(member, undefined, onRead)).reader)) {
     const bytes = Buffer.concat([rest, piece]);
-    const end = bytes.lastIndexOf(0x0a) + 1;
+    const end = bytes.lastIndexOf(LINE_FEED) + 1;
     rest = bytes.subarray(end);
     if (rest.length > MOST_ROW_BYTES) throw new Error(`a line is longer than ${MOST_ROW_BYTES >> 20} MB`);
     yield split(bytes.subarray(0, end)).slice(0, -1);

@@ -5,7 +5,7 @@ import { SEMICOLON } from "../../kernel/characters.js";
 export type Notation = "." | "," | "?";
 
 /** The Bureau's API has numbers for its placeholders, and the written ones are read as those. */
-export const NO_FIGURE = -666666666;
+const NO_FIGURE = -666666666;
 /** For an estimate that is controlled to a known total, whose margin is therefore 0. */
 export const CONTROLLED = -555555555;
 

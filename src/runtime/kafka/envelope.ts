@@ -5,7 +5,7 @@
 import { crc32 } from "node:zlib";
 import { BlockwalkError } from "../../errors.js";
 
-export const ENVELOPE_VERSION = 1;
+const ENVELOPE_VERSION = 1;
 const CHECKED_FROM = 5;
 const HEADING_FROM = 9;
 
