@@ -27,6 +27,14 @@ function removeOrphans() {
   }
 }
 
+// npm builds a git URL by installing it once more, and under --global the two installs overwrite each other.
+if (process.env._PACOTE_NO_PREPARE_ && process.env.npm_config_global === "true") {
+  console.error(
+    'npm cannot install this globally from a git URL. Use: npm install --global "./$(npm pack --silent URL)"',
+  );
+  process.exit(1);
+}
+
 const compilers = ["typescript", "assemblyscript"].map((name) => `node_modules/${name}/package.json`);
 const isBeingInstalled = ["ci", "install"].includes(process.env.npm_command ?? "");
 const isStale = !isBeingInstalled && modified("package-lock.json") > modified("node_modules/.package-lock.json") + 1000;

@@ -55,5 +55,7 @@ test("the package depends on exactly the libraries that the source names", () =>
     .flatMap(([, text]) => importsOf(text.replace(/createRequire\(import\.meta\.url\)/g, "import")))
     .filter((name) => !/^(\.|node:)/.test(name))
     .map((name) => /^(@[^/]+\/)?[^/]+/.exec(name)[0]);
+  // Fastify would otherwise take a later one, which needs Node 22.
+  named.push("light-my-request");
   expect([...new Set(named)].sort()).toEqual(Object.keys(dependencies).sort());
 });
