@@ -16,6 +16,7 @@ export type ErrorCode =
   | "VALUE_TOO_WIDE"
   | "FOREIGN_FILE"
   | "WRITE_FAILED"
+  | "NO_MEMORY"
   | "BAD_CODEBOOK"
   | "BAD_REQUEST"
   | "UNKNOWN_DATASET"

@@ -11,6 +11,7 @@ import {
   ROOT,
   readFolder,
   simpleFiles,
+  simpleJob,
   start,
   workspace,
   writeFiles,
@@ -78,6 +79,24 @@ describe("the command", () => {
     await blockwalk(["interpolate", "job.json", "--harmonized", "h", "--crosswalks", "r", "--out", "out"], folder);
     expect(dataRows(readFolder(join(folder, "out"))["unit.csv"])).toEqual(["X,10.00,10,10"]);
   });
+
+  test.runIf(process.platform === "linux")(
+    "runs under a limit on its addresses, and names a shard too large for it",
+    async () => {
+      const variables = Object.fromEntries(range(24).map((index) => [`V${index}`, ["n"]]));
+      const job = simpleJob({ crosswalk: null, levels: { state: "state" }, variables });
+      const folder = workspace({ ...large(1_200_000), "job.json": job, "whole.json": { ...job, shards: 1 } });
+      const limited = (name) => {
+        const args = [process.execPath, CLI, "run", name, "--out", "out", "--threads", "2", "--quiet"];
+        return start("bash", ["-c", 'ulimit -v 4000000 && exec "$@"', "bash", ...args], { cwd: folder }).done;
+      };
+      expect(await limited("job.json")).toMatchObject({ status: 0, stderr: "" });
+      expect(await limited("whole.json")).toMatchObject({
+        status: 1,
+        stderr: expect.stringMatching(/^error: one shard needs more than 244.* MB. Raise the job's "shards".\n$/),
+      });
+    },
+  );
 
   test("draws a progress bar on a terminal", async () => {
     const pretend = "data:text/javascript,process.stderr.isTTY=true";
@@ -169,6 +188,16 @@ describe("the library", () => {
       expect([existsSync(options.out), readdirSync(tempDir)]).toEqual([false, []]);
     },
   );
+
+  test("passes on what the progress listener throws, and wraps any other fault", async () => {
+    const [job, own] = [join(ROOT, "examples/annexation/job.json"), new RangeError("enough")];
+    const onProgress = () => {
+      throw own;
+    };
+    await expect(library.run(job, { out: workspace(), onProgress })).rejects.toBe(own);
+    const fault = await failureOf(library.run(simpleJob(), { out: workspace(), baseDir: 5 }));
+    expect([fault.code, fault.cause]).toEqual(["INTERNAL", expect.any(TypeError)]);
+  });
 
   test("refuses an option that it does not know", async () => {
     const error = await failureOf(library.run("job.json", { out: "out", stritc: true }));

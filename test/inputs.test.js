@@ -1,7 +1,8 @@
+import { createHash } from "node:crypto";
 import { gzipSync } from "node:zlib";
 import { zipSync } from "fflate";
 import { expect, test } from "vitest";
-import { dataRows, runFiles, simpleFiles } from "./support/workspace.js";
+import { dataRows, runFiles, simpleFiles, simpleJob } from "./support/workspace.js";
 
 const CLEAN = "id,name,n\n09001,Doña Ana,1200\n09003,Kent,3.5\n";
 const LINKS = ["09001,X,1,1", "09003,Y,1,1"];
@@ -73,4 +74,17 @@ test("one column may serve as both weight and area, and in two variables", async
   const settings = { crosswalk: { area: "w" }, variables: { N: ["n"], M: { columns: ["n", "id"] } } };
   const out = await runFiles(simpleFiles(["3,8"], ["3,X,1,0"], settings));
   expect(dataRows(out["unit.csv"])).toEqual(["X,8.00,8,8,11.00,11,11"]);
+});
+
+test("the codebook has each file's checksum, whether its table spans chunks, is packed or is one member of several", async () => {
+  const ids = Array.from({ length: 400_000 }, (_, row) => `unit-${row}`);
+  const files = {
+    "source.csv": `id,n\n${ids.map((id) => `${id},1\n`).join("")}`,
+    "crosswalk.csv": gzipSync(`src,dst,w,a\n${ids.map((id) => `${id},x,1,1\n`).join("")}`),
+    "header.zip": zipSync({ "notes.txt": Buffer.from("none"), "header.csv": Buffer.from("id,town\nx,A\n") }),
+  };
+  const job = simpleJob({ header: { file: "header.zip", id: "id" }, levels: { town: { columns: ["town"] } } });
+  const { "codebook.txt": codebook } = await runFiles({ ...files, "job.json": job });
+  for (const [name, bytes] of Object.entries(files))
+    expect(codebook).toContain(`SHA-256 ${createHash("sha256").update(bytes).digest("hex")}  ${name}`);
 });

@@ -1,5 +1,4 @@
 #!/usr/bin/env node
-/** The command line. It loads the work itself only when a command runs, so that help and usage errors are quick. */
 import { Command, CommanderError } from "commander";
 import { BlockwalkError } from "../errors.js";
 import { VERSION } from "../version.js";
@@ -7,6 +6,8 @@ import { addInspectCommands } from "./inspect.js";
 import { addKafkaCommands } from "./kafka.js";
 import { addMicrodataCommands } from "./microdata.js";
 import { addPlaceCommands } from "./places.js";
+/** The command line. It loads the work itself only when a command runs, so that help and usage errors are quick. */
+import { needsRestart, restart } from "./restart.js";
 import { addStandardizeCommands } from "./standardize.js";
 
 const FAILED = 1;
@@ -26,7 +27,8 @@ addPlaceCommands(program);
 process.stdout.on("error", () => process.exit());
 
 try {
-  await program.parseAsync();
+  if (needsRestart()) process.exitCode = await restart();
+  else await program.parseAsync();
 } catch (error) {
   process.exitCode = reportFailure(error);
 }

@@ -1,12 +1,17 @@
 /** Loads the inner loops of kernel/, which are WebAssembly, and hands out the memory that they work on. */
+
 import { readFileSync } from "node:fs";
 import { BlockwalkError } from "../errors.js";
+import { amount } from "../words.js";
+import { addressLimit } from "./address-limit.js";
 import { copyBytes } from "./bytes.js";
 import type { Loops } from "./loops.js";
 import { Texts } from "./texts.js";
 
 const PAGE_BYTES = 1 << 16;
-const MOST_PAGES = 1 << 16;
+/** All that WebAssembly can address. It is reserved at once, so under a limit each kernel takes only a share. */
+export const MOST_KERNEL_BYTES = Math.min(2 ** 32, Math.floor(addressLimit() / 16 / PAGE_BYTES) * PAGE_BYTES);
+const SMALL_BYTES = Math.min(2 ** 27, MOST_KERNEL_BYTES);
 /** The loops load and store whole vectors, so they may touch this much past the end of an array. */
 const SLACK = 128;
 
@@ -21,14 +26,19 @@ export class Kernel {
   readonly loops: Loops;
   /** The texts that negative keys stand for. */
   texts = new Texts();
-  // Shared only because views of shared memory stay valid when it grows. No other thread sees it.
-  private readonly memory = new WebAssembly.Memory({ initial: 1, maximum: MOST_PAGES, shared: true });
-  private all = Buffer.from(this.memory.buffer);
+  private readonly memory: WebAssembly.Memory;
+  private all: Buffer;
   /** The first page holds the loops' own tables. */
   private used = PAGE_BYTES;
   private inbox: Buffer = Buffer.alloc(0);
 
-  constructor() {
+  /** The default has room for a chunk or a frame. */
+  constructor(mostBytes = SMALL_BYTES) {
+    // Shared only because views of shared memory stay valid when it grows. No other thread sees it.
+    this.memory = withMemory(
+      () => new WebAssembly.Memory({ initial: 1, maximum: mostBytes / PAGE_BYTES, shared: true }),
+    );
+    this.all = Buffer.from(this.memory.buffer);
     compiled ??= new WebAssembly.Module(readFileSync(new URL("./kernel.wasm", import.meta.url)));
     const textAt = (start: number, end: number): string => this.all.toString("utf8", start >>> 0, end >>> 0);
     const host = {
@@ -81,10 +91,13 @@ export class Kernel {
   private allocate(bytes: number): number {
     const address = this.used;
     const end = address + Math.ceil(bytes / SLACK) * SLACK + SLACK;
-    if (end >= MOST_PAGES * PAGE_BYTES)
-      throw new BlockwalkError("BAD_JOB", 'one shard needs more than 4 GB of memory. Raise the job\'s "shards".');
+    if (end >= MOST_KERNEL_BYTES)
+      throw new BlockwalkError(
+        "NO_MEMORY",
+        `one shard needs more than ${amount(MOST_KERNEL_BYTES / 2 ** 20)} MB. Raise the job's "shards".`,
+      );
     if (end > this.all.length) {
-      this.memory.grow(Math.ceil((end - this.all.length) / PAGE_BYTES));
+      withMemory(() => this.memory.grow(Math.ceil((end - this.all.length) / PAGE_BYTES)));
       this.all = Buffer.from(this.memory.buffer);
     }
     this.used = end;
@@ -96,6 +109,16 @@ export class Kernel {
 export function borrowKernel(): Kernel {
   shortLived ??= new Kernel();
   return shortLived.reset();
+}
+
+function withMemory<Result>(ask: () => Result): Result {
+  try {
+    return ask();
+  } catch (cause) {
+    const advice =
+      "Under ulimit -v, raise the limit, use fewer threads, or set NODE_OPTIONS=--disable-wasm-trap-handler.";
+    throw new BlockwalkError("NO_MEMORY", `the system refuses more memory. ${advice}`, { cause });
+  }
 }
 
 /** FNV-1a of all but the last character. Shards depend on it, so it must never change. */

@@ -97,7 +97,8 @@ export async function guarded<Result>(
     return await work();
   } catch (error) {
     if (signal?.aborted) throw signal.reason;
-    if (error instanceof BlockwalkError || !(error instanceof Error) || callersErrors.has(error)) throw error;
+    for (let link = error; link instanceof Error; link = link.cause) if (callersErrors.has(link)) throw link;
+    if (error instanceof BlockwalkError || !(error instanceof Error)) throw error;
     throw new BlockwalkError("INTERNAL", describeCause(error), { cause: error });
   }
 }

@@ -1,5 +1,6 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { setTimeout as delay } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { events, status } from "../../dist/index.js";
 import { describeWithKafka, until, useBroker } from "../support/broker.js";
@@ -45,6 +46,21 @@ describeWithKafka("events --brokers", () => {
     expect(await running).toEqual(expected);
     expect(await status(cluster.options)).toEqual([]);
     expect([reducer.logs().filter(({ level }) => level === "error"), existsSync(cluster.out)]).toEqual([[], false]);
+  });
+
+  test("starts its file afresh when the broker is lost while it writes", async () => {
+    const folder = workspace(filesOf(rows.slice(0, 1000)));
+    const expected = await runIn(folder);
+    let [writes, outage] = [0, undefined];
+    const onProgress = ({ stage, fraction }) => {
+      if (stage !== "write" || fraction === 1 || ++writes > 1) return;
+      // Longer than kafkajs goes on trying by itself.
+      outage = suite.broker.stop().then(() => delay(12_000).then(() => suite.broker.start()));
+    };
+    const options = { brokers: suite.broker.address, prefix: "outage" };
+    const found = await runIn(folder, { ...options, onProgress }).finally(() => outage);
+    expect([found, writes]).toEqual([expected, 2]);
+    expect(await status(options)).toEqual([]);
   });
 
   test("names a bad row as the embedded run does", async () => {

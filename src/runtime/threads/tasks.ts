@@ -8,7 +8,7 @@ import { emptyTally, type LinkFacts } from "../../frames/tally.js";
 import type { SealedJoin } from "../../job/plan.js";
 import type { Port } from "../../job/stages.js";
 import { copyBytes } from "../../kernel/bytes.js";
-import { Kernel } from "../../kernel/kernel.js";
+import { Kernel, MOST_KERNEL_BYTES } from "../../kernel/kernel.js";
 import type { ShardFrames } from "../../processors/processor.js";
 import { createProcessor } from "../../processors/stages.js";
 import { Producer } from "../../producers/producer.js";
@@ -39,7 +39,7 @@ export interface Outcome<Facts = ChunkFacts | LinkFacts | EventFacts> {
 type Step = (frames: ShardFrames, sequence: number) => Outcome;
 
 export class TaskRunner {
-  private readonly kernel = new Kernel();
+  private kernel?: Kernel;
   private current?: { stageNumber: number; step: Promise<Step> };
 
   /** Takes one task at a time. */
@@ -61,6 +61,7 @@ export class TaskRunner {
   }
 
   private async createStep(stage: StageSpec): Promise<Step> {
+    this.kernel ??= new Kernel(MOST_KERNEL_BYTES);
     const writer = new BatchWriter(this.kernel.reset());
     if ("recipe" in stage) {
       const producer = new Producer(stage.recipe, writer);
@@ -68,7 +69,7 @@ export class TaskRunner {
     }
     if ("events" in stage) {
       const { ChunkReader } = await import("../../events/chunk-reader.js");
-      const reader = new ChunkReader(stage.events, this.kernel);
+      const reader = new ChunkReader(stage.events, writer.kernel);
       return (frames) => reader.read(frames.source as Uint8Array);
     }
     if ("summing" in stage) {
