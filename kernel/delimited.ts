@@ -12,10 +12,11 @@ const VECTORS = memory.data<u32>([
   0x01010101, 0x01010101, 0x01010101, 0x01010101,
 ], 16);
 
-/** `bounds` has room for `most` + 80 addresses. A row of too few or too many fields is irregular. */
-export function scanDelimited(scan: Scan, at: usize, delimiter: i32, bounds: usize, fewest: usize, most: usize): i32 {
-  const fields = findFields(scan.text + at, delimiter, bounds, most);
-  if (fields < fewest || fields > most) return IRREGULAR;
+export function scanDelimited(scan: Scan, at: usize): i32 {
+  const delimiter = scan.delimiter;
+  const bounds = scan.bounds;
+  const fields = findFields(scan.text + at, delimiter, bounds, scan.most);
+  if (fields < scan.fewest || fields > scan.most) return IRREGULAR;
   const last = bounds + (fields << 2);
   const lineFeed = load<usize>(last);
   if (byteAt(lineFeed - 1) === RETURN && delimiter !== RETURN) store<usize>(last, lineFeed - 1);

@@ -10,15 +10,15 @@ const VECTORS = memory.data<u32>([
   0xff000000, 0xff000000, 0xff000000, 0xff000000,
 ], 16);
 
-/** A row is irregular if it is blank, has other bytes than ASCII, or ends before `reach`. */
-export function scanFixed(scan: Scan, at: usize, reach: usize): i32 {
+/** A row is irregular if it is blank, has other bytes than ASCII, or is too short. */
+export function scanFixed(scan: Scan, at: usize): i32 {
   const row = scan.text + at;
   const lineFeed = findAsciiLineEnd(row);
   if (lineFeed <= row) return IRREGULAR;
   const length = lineFeed - row - usize(byteAt(lineFeed - 1) === RETURN);
   let first = row;
   while (isPadding(byteAt(first))) first++;
-  if (length < reach || first === lineFeed) return IRREGULAR;
+  if (length < scan.fewest || first === lineFeed) return IRREGULAR;
 
   for (let slot: usize = 0; slot < scan.textCount; slot++) {
     const span = scan.textPlaces + (slot << 3);

@@ -1,4 +1,6 @@
 /** The inner loops, in AssemblyScript. src/kernel/kernel.ts loads them and owns their memory. */
+
+export { copyRows } from "./copy";
 export { scanDelimited } from "./delimited";
 export { scanFixed } from "./fixed";
 export { packId, prefixLength } from "./ids";

@@ -5,7 +5,7 @@ export default class Inline extends Transform {
   /** @param {import("binaryen").Module} module @returns {void} */
   afterCompile(module) {
     this.binaryen.setAllowInliningFunctionsWithLoops(true);
-    this.binaryen.setAlwaysInlineMaxSize(150);
+    this.binaryen.setAlwaysInlineMaxSize(220);
     module.optimize();
   }
 }

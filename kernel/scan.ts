@@ -3,11 +3,13 @@ import { MOST_DIGITS, NOT_A_NUMBER, NOT_PACKED } from "../src/kernel/codes";
 import { byteAt, readDigits, wholePower } from "./digits";
 import { parseNumber, parsePlainNumber } from "./numbers";
 
-/** A scanner's settings and arrays. producers/text/scanner.ts writes them in this order. */
+/** A scanner's settings and arrays. readers/text/scanner.ts writes them in this order. */
 @unmanaged
 export class Scan {
   /** The chunk. Positions that cross to JavaScript count from here. */
   text: usize;
+  /** Where `copyRows` stopped. */
+  stop: usize;
   decimalMark: i32;
   numberCount: usize;
   numbers: usize;
@@ -17,10 +19,17 @@ export class Scan {
   textCount: usize;
   textStarts: usize;
   textEnds: usize;
+  /** The key of each text that is 1 to 15 digits, or NOT_PACKED. */
   digitKeys: usize;
   /** Where each selected column is: its number, or for fixed width its start and end. */
   numberPlaces: usize;
   textPlaces: usize;
+  /** A row with fewer fields, or for fixed width fewer bytes, is irregular. */
+  fewest: usize;
+  // These three are for delimited text, and `bounds` has room for `most` + 80 addresses.
+  most: usize;
+  delimiter: i32;
+  bounds: usize;
 }
 
 export function isPadding(byte: i32): bool {

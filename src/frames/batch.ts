@@ -49,13 +49,15 @@ export class BatchWriter {
 
   /** Writes results in the order of their ids, for the reducer to merge. Gives the longest id's length in bytes. */
   writeSorted(table: number, rows: Rows): number {
-    const ids = Array.from({ length: rows.count }, (_, row) => sortText(rows, row));
-    const order = ids.map((_, row) => row).sort((left, right) => compareText(ids[left], ids[right]));
-    const offsets = this.scratchOf(rows.count);
-    offsets.set(order.map((row) => row * rows.width));
-    this.write(table, rows, offsets, RESULT_FRAME_CELLS / rows.width);
-    const hasTexts = this.kernel.texts.size > 0;
-    return ids.reduce((most, id) => Math.max(most, hasTexts ? Buffer.byteLength(id) : id.length), 0);
+    const { cells, count, width } = rows;
+    const offsets = this.scratchOf(count);
+    for (let row = 0; row < count; row++) offsets[row] = row * width;
+    const digits = rows.commonIdLength();
+    const ids = digits > 0 ? [] : Array.from({ length: count }, (_, row) => sortText(rows, row));
+    if (digits > 0) offsets.sort((left, right) => cells[left] - cells[right]);
+    else offsets.sort((left, right) => compareText(ids[left / width], ids[right / width]));
+    this.write(table, rows, offsets, RESULT_FRAME_CELLS / width);
+    return ids.reduce((most, id) => Math.max(most, Buffer.byteLength(id)), digits);
   }
 
   finish(): Batch {

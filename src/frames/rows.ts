@@ -1,4 +1,4 @@
-import { keyText } from "../ids/key.js";
+import { commonLength, keyText } from "../ids/key.js";
 import type { Kernel } from "../kernel/kernel.js";
 import type { Texts } from "../kernel/texts.js";
 import { type Layout, sortColumns } from "./layouts.js";
@@ -46,6 +46,11 @@ export class Rows {
     return this.range.slice();
   }
 
+  /** Above 0 if results are sorted by one id, and all are digits of this length. Their keys are then in the same order. */
+  commonIdLength(): number {
+    return sortColumns(this.layout) === 1 ? commonLength(this.rangeOf(0)) : 0;
+  }
+
   /**
    * Moves the rows into the order of a column of keys, keeping that of equal ones. Following an index through
    * shuffled rows would wait for memory at every step.
@@ -82,8 +87,7 @@ export class Rows {
 }
 
 /** The text that a row of results is sorted by. */
-export function sortText(rows: Rows, row: number): string {
-  const { texts } = rows.kernel;
+export function sortText(rows: Rows, row: number, texts = rows.kernel.texts): string {
   let text = keyText(rows.get(row, 0), texts);
   for (let column = 1; column < sortColumns(rows.layout); column++) {
     text += `\0${keyText(rows.get(row, column), texts)}`;

@@ -80,11 +80,11 @@ export class Kernel {
     return this.inbox.subarray(0, bytes.length);
   }
 
-  /** Takes back every array. The texts are left to whoever holds them. */
+  /** Takes back every array. */
   reset(): this {
     this.used = PAGE_BYTES;
     this.inbox = Buffer.alloc(0);
-    this.texts = new Texts();
+    this.texts.clear();
     return this;
   }
 

@@ -3,8 +3,9 @@ type Address = number;
 
 /** The exports of kernel/index.ts, which says what each does. */
 export type Loops = {
-  scanDelimited(scan: Address, at: number, delimiter: number, bounds: Address, fewest: number, most: number): number;
-  scanFixed(scan: Address, at: number, reach: number): number;
+  scanDelimited(scan: Address, at: number): number;
+  scanFixed(scan: Address, at: number): number;
+  copyRows(scan: Address, copy: Address, at: number, end: number, line: number, cells: Address, most: number): number;
   parseNumber(start: Address, end: Address, decimalMark: number): number;
   packId(start: Address, length: number, scheme: number): number;
   prefixLength(start: Address, length: number): number;

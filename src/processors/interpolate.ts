@@ -51,9 +51,10 @@ export class Interpolate implements Processor<Tally> {
     this.books.closeInto(tally);
     if (tally.sourceRows - tally.notInCrosswalk.blocks < groups.blocks.size) this.visitBlocksWithoutRows();
 
-    tally.idWidths = this.sums.map((sums, level) =>
-      this.writer.writeSorted(level, sums.finish(tally.levels[level].allocated, this.shares[level].names)),
-    );
+    for (const [level, sums] of this.sums.entries()) {
+      tally.idWidths[level] = this.writer.writeSorted(level, sums.finish(this.shares[level].names));
+      tally.levels[level].allocated = Array.from(sums.allocated);
+    }
     return { batch: this.writer.finish(), facts: tally };
   }
 

@@ -1,4 +1,4 @@
-import { NAME, SUMS, sumsLayout } from "../frames/layouts.js";
+import { ID, NAME, SUMS, sumsLayout } from "../frames/layouts.js";
 import { Rows } from "../frames/rows.js";
 import { BLANK, UNKNOWN } from "../ids/key.js";
 import type { Kernel } from "../kernel/kernel.js";
@@ -14,12 +14,15 @@ export interface MeasureRange {
 export class UnitSums {
   /** Until `finish`, a row's id is BLANK unless the unit has a result, and its upper bounds leave out the lower. */
   private readonly rows: Rows;
+  /** After `finish`, the sum of each measure's estimates. */
+  readonly allocated: Float64Array;
 
   constructor(
     private readonly measures: number,
     kernel: Kernel,
   ) {
     this.rows = new Rows(sumsLayout(measures), kernel);
+    this.allocated = kernel.floats(measures);
   }
 
   clear(): void {
@@ -60,23 +63,23 @@ export class UnitSums {
     }
   }
 
-  /** Gives the units that have a result, and adds their estimates to `allocated` in the order of their keys. */
-  finish(allocated: number[], names: Float64Array): Rows {
+  /** Gives the units that have a result, in the order of their keys. */
+  finish(names: Float64Array): Rows {
     const { rows, measures } = this;
     const { cells, count, width } = rows;
-    const offsets: number[] = [];
     rows.clear();
     for (let unit = 0, at = 0; unit < count; unit++, at += width) {
       if (cells[at] === BLANK || cells[at] === UNKNOWN) continue;
       cells[at + NAME] = names[unit];
-      offsets.push(rows.add());
-      cells.copyWithin(offsets[offsets.length - 1], at, at + width);
+      const kept = rows.add();
+      if (kept !== at) cells.copyWithin(kept, at, at + width);
     }
-    for (const row of offsets.sort((left, right) => cells[left] - cells[right])) {
-      for (let measure = 0, at = row + SUMS; measure < measures; measure++, at++) {
-        allocated[measure] += cells[at];
-        cells[at + 2 * measures] += cells[at + measures];
-      }
+    rows.sortBy(ID);
+    const { loops } = rows.kernel;
+    this.allocated.fill(0);
+    for (let row = 0, sums = rows.address + 8 * SUMS; row < rows.count; row++, sums += 8 * width) {
+      loops.addShare(this.allocated.byteOffset, sums, measures, 1);
+      loops.addShare(sums + 16 * measures, sums + 8 * measures, measures, 1);
     }
     return rows;
   }

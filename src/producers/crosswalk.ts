@@ -6,12 +6,14 @@ import type { Scanner } from "../readers/text/scanner.js";
 import type { ShareSlots, Slots } from "./columns.js";
 import { IdColumn } from "./id-column.js";
 import type { ChunkFacts, RowReader } from "./row-reader.js";
+import { UsualRows } from "./usual-rows.js";
 
 export class CrosswalkReader implements RowReader {
   readonly rows: Rows;
   readonly shardColumn: number;
   readonly idColumns: IdColumn[];
   private readonly nameColumn?: IdColumn;
+  private readonly usual?: UsualRows;
 
   constructor(
     input: CrosswalkInput,
@@ -25,13 +27,18 @@ export class CrosswalkReader implements RowReader {
       new IdColumn(scanner, slots.to, input.toScheme, slots.isGeocorr),
     ];
     if (slots.name >= 0) this.nameColumn = new IdColumn(scanner, [slots.name], "text");
+    const { area, weights, unlisted } = slots;
+    if (unlisted >= 0 || this.nameColumn || ![area ?? weights[0], ...weights].every(isAsWritten)) return;
+    const [from, to] = this.idColumns.map((column) => ({ column }));
+    const shares = [area ? [area.value] : [], ...weights.map(({ value }) => [value])];
+    this.usual = new UsualRows(scanner, this.rows, [from, "line", to, ...shares]);
   }
 
   read(lineBase: number, facts: ChunkFacts): void {
     const { scanner, rows, nameColumn } = this;
     const { weights, area, unlisted } = this.slots;
     const [fromColumn, toColumn] = this.idColumns;
-    while (scanner.next()) {
+    for (this.usual?.take(lineBase); scanner.next(); this.usual?.take(lineBase)) {
       const from = fromColumn.read();
       const to = toColumn.read();
       if (from === BLANK) {
@@ -53,12 +60,7 @@ export class CrosswalkReader implements RowReader {
   }
 
   private share(slots: ShareSlots, noun: string, to: number): number {
-    const value = this.scanner.numbers[slots.value];
-    return value >= 0 && slots.when < 0 && slots.divisor === 1 ? value : this.deriveShare(slots, noun, to);
-  }
-
-  private deriveShare(slots: ShareSlots, noun: string, to: number): number {
-    if (slots.when < 0 && slots.divisor === 1) return this.number(slots.value, noun, to);
+    if (isAsWritten(slots)) return this.number(slots.value, noun, to);
     const isOther = slots.when >= 0 && this.number(slots.when, noun, to) === 0;
     const value = this.number(isOther ? slots.otherValue : slots.value, noun, to);
     const whole = isOther ? slots.otherWhole : slots.whole;
@@ -73,4 +75,8 @@ export class CrosswalkReader implements RowReader {
     const cause = Number.isNaN(value) ? "blank" : `negative (${value})`;
     throw this.scanner.error("BAD_WEIGHT", `the ${noun} in column ${this.scanner.numberName(slot)} is ${cause}`);
   }
+}
+
+function isAsWritten({ when, divisor }: ShareSlots): boolean {
+  return when < 0 && divisor === 1;
 }

@@ -4,6 +4,7 @@ import { CONTROLLED, isPlaceholder } from "../readers/text/notation.js";
 import type { Scanner } from "../readers/text/scanner.js";
 import type { Slots } from "./columns.js";
 import type { ChunkFacts } from "./row-reader.js";
+import { placeTerms } from "./usual-rows.js";
 
 type FormulaSlots = Extract<Slots, { role: "source" }>["formulas"];
 
@@ -13,7 +14,7 @@ export class Harmonizer {
   private readonly numbers: number;
   private readonly terms: number;
   private readonly termEnds: number;
-  private readonly hasOnlySums: boolean;
+  readonly hasOnlySums: boolean;
   private readonly marginSlots: Set<number>;
   private readonly countSlots: Set<number>;
 
@@ -23,12 +24,9 @@ export class Harmonizer {
     private readonly scanner: Scanner,
   ) {
     const { formulas } = input;
-    const terms = slots.flatMap(({ columns }) => columns.map((slot) => scanner.numbers.byteOffset + 8 * slot));
-    const termEnds: number[] = [];
-    for (const { columns } of slots) termEnds.push((termEnds.at(-1) ?? 0) + columns.length);
     this.numbers = scanner.numbers.byteOffset;
-    this.terms = scanner.kernel.integersOf(terms).byteOffset;
-    this.termEnds = scanner.kernel.integersOf(termEnds).byteOffset;
+    const sums = slots.map(({ columns }) => columns.map((slot) => this.numbers + 8 * slot));
+    [this.terms, this.termEnds] = placeTerms(sums, scanner.kernel);
     this.hasOnlySums = formulas.every(({ kind }) => kind === "sum");
     this.marginSlots = new Set(
       formulas.flatMap(({ kind }, measure) => (kind === "margin" ? slots[measure].columns : [])),

@@ -6,6 +6,7 @@ import type { Scanner } from "../readers/text/scanner.js";
 import type { Slots } from "./columns.js";
 import { IdColumn } from "./id-column.js";
 import type { ChunkFacts, RowReader } from "./row-reader.js";
+import { UsualRows } from "./usual-rows.js";
 
 /** Reads each target block's units, and their names, for the levels that need the header. */
 export class HeaderReader implements RowReader {
@@ -14,6 +15,7 @@ export class HeaderReader implements RowReader {
   /** The block's id, then one for each field. */
   readonly idColumns: IdColumn[];
   private readonly noneCodes: Buffer[][];
+  private readonly usual?: UsualRows;
 
   constructor(
     input: HeaderInput,
@@ -28,11 +30,14 @@ export class HeaderReader implements RowReader {
       ),
     ];
     this.noneCodes = input.fields.map(({ none }) => none.map((code) => Buffer.from(code)));
+    if (!input.fields.every(({ none }) => none.every((code) => /^\d{1,15}$/.test(code)))) return;
+    const [id, ...units] = this.idColumns.map((column, index) => ({ column, none: input.fields[index - 1]?.none }));
+    this.usual = new UsualRows(scanner, this.rows, [id, "line", ...units]);
   }
 
   read(lineBase: number, facts: ChunkFacts): void {
     const { scanner, rows, idColumns, noneCodes } = this;
-    while (scanner.next()) {
+    for (this.usual?.take(lineBase); scanner.next(); this.usual?.take(lineBase)) {
       const key = idColumns[0].read();
       if (key === BLANK) {
         if (scanner.textEnds.some((end, slot) => end > scanner.textStarts[slot])) facts.skippedRows++;

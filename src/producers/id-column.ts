@@ -1,8 +1,8 @@
 import { type IdScheme, levelOfCode } from "../ids/census.js";
-import { BLANK, POWERS_OF_TEN } from "../ids/key.js";
+import { BLANK } from "../ids/key.js";
 import { SCHEME_CODES } from "../ids/spelling.js";
 import { POINT, ZERO } from "../kernel/characters.js";
-import { LETTERED, NOT_PACKED, TEXT_IDS } from "../kernel/codes.js";
+import { NOT_PACKED, TEXT_IDS } from "../kernel/codes.js";
 import type { Loops } from "../kernel/loops.js";
 import type { Texts } from "../kernel/texts.js";
 import { MOST_ID_BYTES } from "../limits.js";
@@ -18,11 +18,9 @@ export class IdColumn {
   readonly widths: Int32Array;
   private readonly joined: Buffer;
   private readonly joinedAddress: number;
-  private readonly scheme: number;
+  readonly scheme: number;
   /** Whether an id of digits alone is those digits. In 1990 it may be short for another. */
-  private readonly keepsDigits: boolean;
-  /** The slot whose digits are the key, or -1. */
-  private readonly digitSlot: number;
+  readonly keepsDigits: boolean;
   private readonly loops: Loops;
   private readonly texts: Texts;
 
@@ -33,19 +31,19 @@ export class IdColumn {
     /** Geocorr writes a tract as 0201.00, and leaves an id's last part blank for "in none". */
     private readonly isGeocorr = false,
   ) {
-    this.widths = new Int32Array(slots.length);
+    this.widths = scanner.kernel.integers(slots.length).fill(0);
     this.joined = scanner.kernel.bytes(MOST_ID_BYTES);
     this.joinedAddress = this.joined.byteOffset;
     this.scheme = SCHEME_CODES[scheme];
     this.keepsDigits = scheme === "modern" || scheme === "text";
-    this.digitSlot = this.keepsDigits && slots.length === 1 ? slots[0] : -1;
     this.loops = scanner.kernel.loops;
     this.texts = scanner.kernel.texts;
   }
 
   read(): number {
-    const key = this.digitSlot < 0 ? NOT_PACKED : this.scanner.digitKeys[this.digitSlot];
-    return key > 0 ? key : this.slots.length > 1 ? this.readJoined() : this.readSpelled();
+    if (this.slots.length > 1) return this.pack(this.joined, this.joinedAddress, 0, this.join());
+    const { bytes, address, textStarts, textEnds } = this.scanner;
+    return this.pack(bytes, address, textStarts[this.slots[0]], textEnds[this.slots[0]]);
   }
 
   /** The summary level that a prefix such as 0500000US declares. */
@@ -60,25 +58,6 @@ export class IdColumn {
   /** Whether the id is written with nothing before its digits, so that it may have lost a zero. */
   isBare(): boolean {
     return (this.scanner.bytes[this.scanner.textStarts[this.slots[0]]] ^ ZERO) <= 9;
-  }
-
-  private readSpelled(): number {
-    const { bytes, address, textStarts, textEnds } = this.scanner;
-    return this.pack(bytes, address, textStarts[this.slots[0]], textEnds[this.slots[0]]);
-  }
-
-  private readJoined(): number {
-    const { slots, widths } = this;
-    const { digitKeys, textStarts, textEnds } = this.scanner;
-    let key = this.keepsDigits ? 1 : LETTERED;
-    for (let part = 0; part < slots.length; part++) {
-      const slot = slots[part];
-      const length = textEnds[slot] - textStarts[slot];
-      // Each key has a leading 1, and only the first is kept.
-      key = digitKeys[slot] > 0 ? (key - 1) * POWERS_OF_TEN[length] + digitKeys[slot] : LETTERED;
-      if (digitKeys[slot] > 0) widths[part] |= 1 << length;
-    }
-    return key < LETTERED ? key : this.pack(this.joined, this.joinedAddress, 0, this.join());
   }
 
   private join(): number {

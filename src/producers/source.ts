@@ -8,6 +8,7 @@ import type { Slots } from "./columns.js";
 import { Harmonizer } from "./harmonizer.js";
 import { IdColumn } from "./id-column.js";
 import type { ChunkFacts, RowReader } from "./row-reader.js";
+import { UsualRows } from "./usual-rows.js";
 
 /** Reads each source block's id and measures. */
 export class SourceReader implements RowReader {
@@ -15,6 +16,7 @@ export class SourceReader implements RowReader {
   readonly shardColumn = ID;
   readonly idColumns: IdColumn[];
   private readonly harmonizer: Harmonizer;
+  private readonly usual?: UsualRows;
 
   constructor(
     private readonly input: SourceInput,
@@ -24,12 +26,18 @@ export class SourceReader implements RowReader {
     this.rows = new Rows(sourceLayout(slots.formulas.length), scanner.kernel);
     this.idColumns = [new IdColumn(scanner, slots.id, input.scheme)];
     this.harmonizer = new Harmonizer(input, slots.formulas, scanner);
+    if (this.harmonizer.hasOnlySums && input.summaryLevel === undefined)
+      this.usual = new UsualRows(scanner, this.rows, [
+        { column: this.idColumns[0] },
+        "line",
+        ...slots.formulas.map(({ columns }) => columns),
+      ]);
   }
 
   read(lineBase: number, facts: ChunkFacts): void {
     const { scanner, rows } = this;
     const [id] = this.idColumns;
-    while (scanner.next()) {
+    for (this.usual?.take(lineBase); scanner.next(); this.usual?.take(lineBase)) {
       const key = id.read();
       if (key === BLANK) {
         if (scanner.numbers.every(Number.isNaN)) continue;

@@ -16,6 +16,8 @@ import { isOfEvents, sizeOf, stageSpec } from "./topology.js";
 /** For the progress bar: the time of a cogroup, and of the writing, for each byte read. */
 const COGROUP_COST = 0.3;
 const WRITE_COST = 0.1;
+/** About how large frames are, for each byte read. */
+const FRAME_SHARE = 0.25;
 const FRAMES_BETWEEN_PAUSES = 64;
 
 /** Runs topologies in this process. */
@@ -23,7 +25,7 @@ export function embeddedRuntime(settings: MachineSettings): Runtime {
   return async (topology, sink) => {
     const bytes = [...topology.feeds.values()].reduce((sum, { size }) => sum + size, 0);
     const pool = createPool(settings.threads ?? threadsFor(bytes));
-    const store = new SpillStore(settings.memoryBytes, settings.tempDir);
+    const store = new SpillStore(settings.memoryBytes, settings.tempDir, FRAME_SHARE * bytes);
     try {
       const run = new EmbeddedRun(topology, bytes, new Dispatcher(pool, settings.signal), store, settings);
       const results = [];

@@ -1,8 +1,9 @@
 import { readFrames } from "../frames/frame.js";
 import type { Layout } from "../frames/layouts.js";
 import { Rows, sortText } from "../frames/rows.js";
-import { borrowKernel } from "../kernel/kernel.js";
+import { Kernel, MOST_KERNEL_BYTES } from "../kernel/kernel.js";
 import { Texts } from "../kernel/texts.js";
+import { compareText } from "../words.js";
 
 /** One shard's results for one table: frames of rows in the order of their ids. */
 export interface SortedRun {
@@ -11,66 +12,79 @@ export interface SortedRun {
 }
 
 class Cursor {
-  cells: Float64Array = new Float64Array(0);
-  texts = new Texts();
-  id = "";
-  /** Where the row is in the cells. */
+  readonly rows: Rows;
+  readonly texts = new Texts();
+  /** Where the row is in the cells, and its first cell. */
   offset = 0;
-  private ids: string[] = [];
-  private row = 0;
-  private readonly layout: Layout;
+  key = 0;
+  /** Keys are quicker to compare than texts, where they are of one length. */
+  private digits = 0;
+  private text?: string;
   private readonly frames: AsyncIterator<Uint8Array>;
 
   constructor(
     run: SortedRun,
     readonly rank: number,
+    kernel: Kernel,
   ) {
-    this.layout = run.layout;
+    this.rows = new Rows(run.layout, kernel);
     this.frames = run.frames[Symbol.asyncIterator]();
+  }
+
+  get id(): string {
+    this.text ??= sortText(this.rows, this.offset / this.rows.width, this.texts);
+    return this.text;
   }
 
   /** Gives false at the end of a frame. */
   advance(): boolean {
-    if (++this.row >= this.ids.length) return false;
-    this.id = this.ids[this.row];
-    this.offset = this.row * this.layout.width;
-    return true;
+    const { cells, count, width } = this.rows;
+    this.offset += width;
+    this.key = cells[this.offset];
+    this.text = undefined;
+    return this.offset < count * width;
   }
 
   /** Gives false at the end of the run. */
   async load(): Promise<boolean> {
     const next = await this.frames.next();
     if (next.done) return false;
-    const rows = new Rows(this.layout, borrowKernel());
+    const { rows } = this;
+    this.texts.clear();
+    rows.kernel.texts = this.texts;
     readFrames(next.value, rows);
-    const cells = rows.cells.subarray(0, rows.count * rows.width);
-    if (cells.length > this.cells.length) this.cells = new Float64Array(cells.length);
-    this.cells.set(cells);
-    this.texts = rows.kernel.texts;
-    this.ids = Array.from({ length: rows.count }, (_, row) => sortText(rows, row));
-    this.row = -1;
+    this.digits = rows.commonIdLength();
+    this.offset = -rows.width;
     return this.advance();
   }
 
+  hasKey(key: number): boolean {
+    return this.digits > 0 && this.key === key;
+  }
+
   precedes(other: Cursor): boolean {
-    return this.id < other.id || (this.id === other.id && this.rank < other.rank);
+    const order =
+      this.digits > 0 && this.digits === other.digits ? this.key - other.key : compareText(this.id, other.id);
+    return order < 0 || (order === 0 && this.rank < other.rank);
   }
 }
 
 /** Visits all rows by id, and rows of one id in the order of their runs. Only one frame of each run is in memory. */
 export async function mergeRuns(
   runs: SortedRun[],
-  visit: (id: string, run: number, cells: Float64Array, offset: number, texts: Texts) => void,
+  visit: (id: string, run: number, rows: Rows, offset: number, texts: Texts) => void,
 ): Promise<void> {
   const heap: Cursor[] = [];
+  const kernel = new Kernel(MOST_KERNEL_BYTES);
   for (const [rank, run] of runs.entries()) {
-    const cursor = new Cursor(run, rank);
+    const cursor = new Cursor(run, rank, kernel);
     if (await cursor.load()) heap.push(cursor);
   }
   heap.sort((left, right) => (left.precedes(right) ? -1 : 1));
-  while (heap.length > 0) {
+  for (let id = "", key = 0; heap.length > 0; ) {
     const first = heap[0];
-    visit(first.id, first.rank, first.cells, first.offset, first.texts);
+    if (!first.hasKey(key)) ({ id, key } = first);
+    visit(id, first.rank, first.rows, first.offset, first.texts);
     if (!first.advance() && !(await first.load())) {
       heap[0] = heap[heap.length - 1];
       heap.pop();

@@ -1,7 +1,6 @@
 import { copyBytes } from "../kernel/bytes.js";
 
 const PAGE_BYTES = 8192;
-const PAGES_PER_SLAB = 1024;
 
 /** Bytes in a list of pages. A page is a number, since the collector would have to visit an object for each. */
 export interface PagedBytes {
@@ -17,6 +16,13 @@ export class Pages {
   usedBytes = 0;
   private readonly slabs: Buffer[] = [];
   private readonly free: number[] = [];
+  private readonly slabPages: number;
+  private pageCount = 0;
+
+  /** Untouched memory costs nothing, while each further slab sets off a full collection. */
+  constructor(expectedBytes: number) {
+    this.slabPages = Math.ceil(Math.min(expectedBytes + 2 ** 22, 2 ** 30) / PAGE_BYTES);
+  }
 
   append(target: PagedBytes, bytes: Uint8Array): void {
     for (let done = 0; done < bytes.length; ) {
@@ -25,7 +31,7 @@ export class Pages {
       const page = target.pages[target.pages.length - 1];
       const length = Math.min(bytes.length - done, PAGE_BYTES - offset);
       const part = length === bytes.length ? bytes : bytes.subarray(done, done + length);
-      copyBytes(part, this.slabOf(page), startOf(page) + offset);
+      copyBytes(part, this.slabOf(page), this.startOf(page) + offset);
       target.length += length;
       done += length;
     }
@@ -34,7 +40,7 @@ export class Pages {
   copy({ pages, length }: PagedBytes, into: Buffer, offset: number): void {
     pages.forEach((page, index) => {
       const bytes = Math.min(PAGE_BYTES, length - index * PAGE_BYTES);
-      copyBytes(new Uint8Array(this.slabOf(page).buffer, startOf(page), bytes), into, offset + index * PAGE_BYTES);
+      copyBytes(new Uint8Array(this.slabOf(page).buffer, this.startOf(page), bytes), into, offset + index * PAGE_BYTES);
     });
   }
 
@@ -46,19 +52,17 @@ export class Pages {
   }
 
   private slabOf(page: number): Buffer {
-    return this.slabs[Math.floor(page / PAGES_PER_SLAB)];
+    return this.slabs[Math.floor(page / this.slabPages)];
+  }
+
+  private startOf(page: number): number {
+    return (page % this.slabPages) * PAGE_BYTES;
   }
 
   private take(): number {
-    if (this.free.length === 0) {
-      const slabs = this.slabs.push(Buffer.allocUnsafeSlow(PAGES_PER_SLAB * PAGE_BYTES));
-      for (let index = 1; index <= PAGES_PER_SLAB; index++) this.free.push(slabs * PAGES_PER_SLAB - index);
-    }
+    if (this.free.length === 0 && this.pageCount % this.slabPages === 0)
+      this.slabs.push(Buffer.allocUnsafeSlow(this.slabPages * PAGE_BYTES));
     this.usedBytes += PAGE_BYTES;
-    return this.free.pop() as number;
+    return this.free.pop() ?? this.pageCount++;
   }
-}
-
-function startOf(page: number): number {
-  return (page % PAGES_PER_SLAB) * PAGE_BYTES;
 }

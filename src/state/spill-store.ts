@@ -21,7 +21,7 @@ interface Group extends PagedBytes {
  */
 export class SpillStore {
   spilledBytes = 0;
-  private readonly pages = new Pages();
+  private readonly pages: Pages;
   private readonly groups = new Map<string, Group>();
   private folder?: string;
   private database?: Database;
@@ -32,7 +32,10 @@ export class SpillStore {
   constructor(
     private readonly budget: number,
     private readonly tempDir: string,
-  ) {}
+    expectedBytes: number,
+  ) {
+    this.pages = new Pages(Math.min(budget, expectedBytes));
+  }
 
   append(name: string, frame: Uint8Array): void {
     let group = this.groups.get(name);

@@ -13,9 +13,6 @@ export interface DelimitedFormat extends Selection {
   isRagged: boolean;
 }
 
-/** The kernel may note this many fields past the header's before it finds that a row is too long. */
-const SPARE_BOUNDS = 80;
-
 export class DelimitedScanner extends Scanner {
   private readonly delimiter: number;
   /** For each field, its slot or -1. */
@@ -24,9 +21,6 @@ export class DelimitedScanner extends Scanner {
   /** Rows may leave out the unnamed columns that a trailing delimiter adds to a header. */
   private readonly fewestFields: number;
   private readonly mostFields: number;
-  /** The kernel takes only rows that have every selected column. */
-  private readonly usualFields: number;
-  private readonly bounds: number;
   private readonly reader: FieldReader;
 
   /** With `onMisfit`, a row of too few or too many fields is passed over instead of being an error. */
@@ -35,18 +29,18 @@ export class DelimitedScanner extends Scanner {
     kernel: Kernel,
     private readonly onMisfit?: (isShort: boolean) => void,
   ) {
-    super(format, kernel, (field) => [field]);
-    const { names, numberFields, textFields } = format;
-    this.delimiter = format.delimiter;
+    const { names, numberFields, textFields, delimiter } = format;
+    const named = names.findLastIndex((name) => name !== "") + 1;
+    const fewest = [...numberFields, ...textFields].reduce(
+      (most, field) => Math.max(most, field + 1),
+      format.isRagged ? 1 : Math.max(1, named),
+    );
+    super(format, kernel, { placesOf: (field) => [field], fewest, most: names.length, delimiter });
+    this.delimiter = delimiter;
     this.numberSlots = slotsOf(numberFields, names.length);
     this.textSlots = slotsOf(textFields, names.length);
-    this.fewestFields = names.findLastIndex((name) => name !== "") + 1;
+    this.fewestFields = named;
     this.mostFields = names.length;
-    this.usualFields = [...numberFields, ...textFields].reduce(
-      (most, field) => Math.max(most, field + 1),
-      format.isRagged ? 1 : Math.max(1, this.fewestFields),
-    );
-    this.bounds = kernel.integers(names.length + SPARE_BOUNDS).byteOffset;
     this.reader = new FieldReader(format.delimiter);
   }
 
@@ -58,14 +52,7 @@ export class DelimitedScanner extends Scanner {
         this.pass(this.at + 1);
         continue;
       }
-      const next = this.loops.scanDelimited(
-        this.scan,
-        this.at,
-        this.delimiter,
-        this.bounds,
-        this.usualFields,
-        this.mostFields,
-      );
+      const next = this.loops.scanDelimited(this.scan, this.at);
       if (next === IRREGULAR ? this.scanIrregularRow() : this.pass(next)) return true;
     }
     return false;

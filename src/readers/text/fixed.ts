@@ -19,17 +19,16 @@ export class FixedScanner extends Scanner {
   private readonly textSpans: Int32Array;
   /** The end of the last selected column. */
   private readonly reach: number;
-  private readonly numbersReach: number;
 
   constructor(
     private readonly format: FixedFormat,
     kernel: Kernel,
   ) {
-    super(format, kernel, (field) => format.spans[field]);
+    const fewest = format.numberFields.reduce((most, field) => Math.max(most, format.spans[field][1]), 0);
+    super(format, kernel, { placesOf: (field) => format.spans[field], fewest });
     this.numberSpans = Int32Array.from(format.numberFields.flatMap((field) => format.spans[field]));
     this.textSpans = Int32Array.from(format.textFields.flatMap((field) => format.spans[field]));
-    this.numbersReach = this.numberSpans.reduce((most, position) => Math.max(most, position), 0);
-    this.reach = this.textSpans.reduce((most, position) => Math.max(most, position), this.numbersReach);
+    this.reach = this.textSpans.reduce((most, position) => Math.max(most, position), fewest);
   }
 
   next(): boolean {
@@ -38,7 +37,7 @@ export class FixedScanner extends Scanner {
       const start = this.at;
       this.line = this.lines;
       this.badNumber = undefined;
-      const next = this.loops.scanFixed(this.scan, start, this.numbersReach);
+      const next = this.loops.scanFixed(this.scan, start);
       if (next !== IRREGULAR) return this.pass(next);
       let end = bytes.indexOf(LINE_FEED, start);
       this.pass(end + 1);

@@ -1,5 +1,5 @@
 import { BlockwalkError, type ErrorCode } from "../../errors.js";
-import { NOT_A_NUMBER, NOT_PACKED } from "../../kernel/codes.js";
+import { NOT_A_NUMBER } from "../../kernel/codes.js";
 import type { Kernel } from "../../kernel/kernel.js";
 import type { Loops } from "../../kernel/loops.js";
 import { quote } from "../../words.js";
@@ -15,6 +15,17 @@ export interface Selection {
   takesPlaceholders: boolean;
 }
 
+/** What the kernel needs to know of a usual row. kernel/scan.ts describes it. */
+interface RowShape {
+  placesOf(field: number): number[];
+  fewest: number;
+  most?: number;
+  delimiter?: number;
+}
+
+/** The kernel may note this many fields past the header's before it finds that a row is too long. */
+const SPARE_BOUNDS = 80;
+
 /**
  * Walks the rows of a chunk. After each `next`, the selected fields of one row are in the public arrays. The kernel
  * scans the usual rows, and a subclass the rest.
@@ -24,8 +35,6 @@ export abstract class Scanner {
   readonly numbers: Float64Array;
   readonly textStarts: Int32Array;
   readonly textEnds: Int32Array;
-  /** The key of each text that is 1 to 15 digits. NOT_PACKED says that it may be anything. */
-  readonly digitKeys: Float64Array;
   bytes: Buffer = Buffer.alloc(0);
   /** Where `bytes` is in the kernel. */
   address = 0;
@@ -45,11 +54,10 @@ export abstract class Scanner {
   private readonly numberEnds: Int32Array;
   private readonly slotsInRowOrder: number[];
 
-  /** `placesOf` tells the kernel where a column is. */
   constructor(
     readonly selection: Selection,
     readonly kernel: Kernel,
-    placesOf: (field: number) => number[],
+    { placesOf, fewest, most = 0, delimiter = 0 }: RowShape,
   ) {
     const { numberFields, textFields, notation } = selection;
     this.loops = kernel.loops;
@@ -59,10 +67,10 @@ export abstract class Scanner {
     this.numberEnds = kernel.integers(numberFields.length);
     this.textStarts = kernel.integers(textFields.length).fill(0);
     this.textEnds = kernel.integers(textFields.length).fill(0);
-    this.digitKeys = kernel.floats(textFields.length);
     this.slotsInRowOrder = [...numberFields.keys()].sort((left, right) => numberFields[left] - numberFields[right]);
     this.settings = kernel.integersOf([
       this.address,
+      this.at,
       this.decimalMark,
       numberFields.length,
       this.numbers.byteOffset,
@@ -71,9 +79,13 @@ export abstract class Scanner {
       textFields.length,
       this.textStarts.byteOffset,
       this.textEnds.byteOffset,
-      this.digitKeys.byteOffset,
+      kernel.floats(textFields.length).byteOffset,
       kernel.integersOf(numberFields.flatMap(placesOf)).byteOffset,
       kernel.integersOf(textFields.flatMap(placesOf)).byteOffset,
+      fewest,
+      most,
+      delimiter,
+      most === 0 ? 0 : kernel.integers(most + SPARE_BOUNDS).byteOffset,
     ]);
     this.scan = this.settings.byteOffset;
   }
@@ -88,6 +100,14 @@ export abstract class Scanner {
   }
 
   abstract next(): boolean;
+
+  /** Passes as many rows as the kernel's `copyRows` takes, and gives their number. */
+  copyRows(copy: number, lineBase: number, cells: number, most: number): number {
+    const rows = this.loops.copyRows(this.scan, copy, this.at, this.bytes.length, lineBase + this.lines, cells, most);
+    this.at = this.settings[1];
+    this.lines += rows;
+    return rows;
+  }
 
   requireNumbers(): void {
     if (this.badNumber !== undefined) throw this.error("NOT_A_NUMBER", this.badNumber);
@@ -121,7 +141,6 @@ export abstract class Scanner {
   protected keepText(slot: number, start: number, end: number): void {
     this.textStarts[slot] = start;
     this.textEnds[slot] = end;
-    this.digitKeys[slot] = NOT_PACKED;
   }
 
   protected readNumber(slot: number, start: number, end: number): void {

@@ -28,7 +28,7 @@ export function createPool(threads: number): Pool {
   }
   const members = Array.from({ length: threads }, () => new Thread());
   return {
-    concurrency: 2 * threads + 1,
+    concurrency: 3 * threads + 1,
     run: (task) => members.reduce((idlest, next) => (next.load < idlest.load ? next : idlest)).run(task),
     close: async () => void (await Promise.all(members.map((member) => member.close()))),
   };

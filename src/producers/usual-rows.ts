@@ -1,0 +1,83 @@
+import type { Rows } from "../frames/rows.js";
+import { digitKey } from "../ids/key.js";
+import type { Kernel } from "../kernel/kernel.js";
+import type { Scanner } from "../readers/text/scanner.js";
+import type { IdColumn } from "./id-column.js";
+
+interface IdSource {
+  column: IdColumn;
+  /** For a header's unit: the codes that mean "in no unit", each of 1 to 15 digits. */
+  none?: string[];
+}
+
+/** What makes a cell: an id, the row's line, or the sum of some of the scanner's numbers. */
+type CellSource = IdSource | "line" | number[];
+
+/** After a try that gave no row, this many go by before the next, since each such try scans a row twice. */
+const PAUSE_ROWS = 32;
+const BATCH_CELLS = 1 << 15;
+
+/** Has the kernel make the rows that need no decision. A reader takes the others one by one. */
+export class UsualRows {
+  private readonly copy: number;
+  private readonly batchRows: number;
+  private pause = 0;
+
+  constructor(
+    private readonly scanner: Scanner,
+    private readonly rows: Rows,
+    sources: CellSource[],
+  ) {
+    const { kernel, numbers } = scanner;
+    const ids = sources.filter((source): source is IdSource => source !== "line" && !Array.isArray(source));
+    const found = kernel.floats(1 + ids.length).byteOffset;
+    const terms = sources.map((source) =>
+      Array.isArray(source)
+        ? source.map((slot) => numbers.byteOffset + 8 * slot)
+        : [source === "line" ? found : found + 8 * (1 + ids.indexOf(source))],
+    );
+    this.batchRows = Math.ceil(BATCH_CELLS / rows.width);
+    this.copy = kernel.integersOf([
+      kernel.integersOf(ids.flatMap((id) => describeId(id, kernel))).byteOffset,
+      ids.length,
+      found,
+      rows.width,
+      ...placeTerms(terms, kernel),
+    ]).byteOffset;
+  }
+
+  /** Adds the usual rows that come next in the scanner's chunk. */
+  take(lineBase: number): void {
+    if (this.pause-- > 0) return;
+    const { scanner, rows, batchRows } = this;
+    const before = rows.count;
+    for (let count = batchRows; count === batchRows; ) {
+      const first = rows.add(batchRows);
+      count = scanner.copyRows(this.copy, lineBase, rows.address + 8 * first, batchRows);
+      rows.count -= batchRows - count;
+    }
+    this.pause = rows.count === before ? PAUSE_ROWS : 0;
+  }
+}
+
+function describeId({ column, none }: IdSource, kernel: Kernel): number[] {
+  const { slots, scheme, keepsDigits, widths } = column;
+  const noneKeys = kernel.floats(none?.length ?? 0);
+  noneKeys.set(none?.map((code) => digitKey(Number(code), code.length)) ?? []);
+  return [
+    kernel.integersOf(slots).byteOffset,
+    slots.length,
+    scheme,
+    Number(keepsDigits),
+    widths.byteOffset,
+    none ? noneKeys.byteOffset : 0,
+    noneKeys.length,
+  ];
+}
+
+/** Gives the addresses of the kernel's list of all terms, and of the list of where each sum's end. */
+export function placeTerms(sums: number[][], kernel: Kernel): [terms: number, termEnds: number] {
+  const ends: number[] = [];
+  for (const { length } of sums) ends.push((ends.at(-1) ?? 0) + length);
+  return [kernel.integersOf(sums.flat()).byteOffset, kernel.integersOf(ends).byteOffset];
+}
