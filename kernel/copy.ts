@@ -32,7 +32,7 @@ class Copy {
   found: usize;
   width: usize;
   terms: usize;
-  termEnds: usize;
+  termsEnd: usize;
 }
 
 /**
@@ -54,7 +54,7 @@ export function copyRows(
     const next = scan.bounds === 0 ? scanFixed(scan, at) : scanDelimited(scan, at);
     if (next <= 0 || (scan.numberCount > 0 && !areUsual(scan.numbers, scan.numberCount)) || !packIds(scan, copy)) break;
     store<f64>(copy.found, line + f64(i32(rows)));
-    addTerms(cells + ((rows * copy.width) << 3), copy.width, copy.terms, copy.termEnds);
+    addTerms(cells + ((rows * copy.width) << 3), copy.width, copy.terms, copy.termsEnd);
     at = next;
   }
   scan.stop = at;

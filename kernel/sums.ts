@@ -1,13 +1,16 @@
 /** Arithmetic over a row's measures. Each measure is added by itself, so taking two at a time changes no result. */
 
-/** Makes each measure the sum of its terms, which are addresses. */
-export function addTerms(measures: usize, count: usize, terms: usize, termEnds: usize): void {
-  let term = terms;
-  for (let measure: usize = 0; measure < count; measure++) {
-    const end = terms + (load<usize>(termEnds + (measure << 2)) << 2);
-    let sum = 0.0;
-    for (; term < end; term += 4) sum += load<f64>(load<usize>(term));
-    store<f64>(measures + (measure << 3), sum);
+/**
+ * Makes each cell the sum of its terms, in their order. `terms` is a list of pairs: first the addresses of each cell's
+ * first two terms, then up to `end` a cell's number and the address of a further term.
+ */
+export function addTerms(cells: usize, count: usize, terms: usize, end: usize): void {
+  let pair = terms;
+  for (let cell = cells, last = cells + (count << 3); cell < last; cell += 8, pair += 8)
+    store<f64>(cell, load<f64>(load<usize>(pair)) + load<f64>(load<usize>(pair, 4)));
+  for (; pair < end; pair += 8) {
+    const cell = cells + (load<usize>(pair) << 3);
+    store<f64>(cell, load<f64>(cell) + load<f64>(load<usize>(pair, 4)));
   }
 }
 

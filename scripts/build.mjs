@@ -19,7 +19,7 @@ function run(command) {
   if (status !== 0) process.exit(status ?? 1);
 }
 
-/** What a moved or deleted source left in dist/ would be packed with the rest. @returns {void} */
+/** What an earlier bundle or a deleted source left in dist/ would be packed with the rest. @returns {void} */
 function removeOrphans() {
   for (const name of readdirSync("dist", { recursive: true, encoding: "utf8" })) {
     const source = name.replace(/\.(js|d\.ts)$/, ".ts");
@@ -35,7 +35,7 @@ if (process.env._PACOTE_NO_PREPARE_ && process.env.npm_config_global === "true")
   process.exit(1);
 }
 
-const compilers = ["typescript", "assemblyscript"].map((name) => `node_modules/${name}/package.json`);
+const compilers = ["typescript", "assemblyscript", "esbuild"].map((name) => `node_modules/${name}/package.json`);
 const isBeingInstalled = ["ci", "install"].includes(process.env.npm_command ?? "");
 const isStale = !isBeingInstalled && modified("package-lock.json") > modified("node_modules/.package-lock.json") + 1000;
 if (!compilers.every(existsSync) || isStale) run("npm ci --include=dev --ignore-scripts --global=false");
@@ -47,4 +47,5 @@ if ([...kernelSources, "package-lock.json"].some((path) => modified(path) >= mod
   run("node node_modules/assemblyscript/bin/asc.js --config kernel/asconfig.json --transform ./kernel/inline.mjs");
 for (const project of [".", "web"]) run(`npm exec --no --global=false -- tsc -p ${project}`);
 removeOrphans();
+run("node scripts/bundle.mjs");
 chmodSync("dist/cli/main.js", 0o755);

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { encodingField, filesField } from "../job/schema.js";
 import type { Form } from "../json/document.js";
 import { versionField } from "../json/document.js";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { jobSchema } from "./schema.js";
 
 /** Not every validator knows Unicode properties, so editors get a looser rule for the names of files. */

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { CUT_LEVELS, SUMMARY_LEVELS } from "../ids/census.js";
 import { versionField } from "../json/document.js";
 import { MOST_CHAINED, MOST_SHARDS } from "../limits.js";

@@ -8,7 +8,7 @@ import {
   parseTree,
   printParseErrorCode,
 } from "jsonc-parser";
-import { z } from "zod";
+import * as z from "zod";
 import { BlockwalkError, type ErrorCode, explain } from "../errors.js";
 import { MOST_JOB_BYTES } from "../limits.js";
 import { quote } from "../words.js";

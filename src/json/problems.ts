@@ -1,5 +1,5 @@
 /** Turns what zod says of a document into sentences about its fields. */
-import { z } from "zod";
+import * as z from "zod";
 import { quoteList, suggest } from "../words.js";
 
 export type FieldPath = (string | number)[];

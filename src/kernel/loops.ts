@@ -29,7 +29,7 @@ export type Loops = {
   readSteps(start: Address, limit: Address, first: Address, end: Address, stride: number): Address;
   readShares(start: Address, first: Address, end: Address, stride: number): Address;
   readCounts(start: Address, first: Address, end: Address, stride: number, columns: number): Address;
-  addTerms(measures: Address, count: number, terms: Address, termEnds: Address): void;
+  addTerms(measures: Address, count: number, terms: Address, termsEnd: Address): void;
   areUsual(values: Address, count: number): 0 | 1;
   sumOfSizes(values: Address, count: number): number;
   addShare(totals: Address, values: Address, count: number, share: number): void;

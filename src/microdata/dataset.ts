@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { BlockwalkError } from "../errors.js";
 import { allRows, type Connection, causeOf, identifier, Parameters } from "./database.js";
 

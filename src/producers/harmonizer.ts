@@ -10,10 +10,10 @@ type FormulaSlots = Extract<Slots, { role: "source" }>["formulas"];
 
 /** Makes a row's measures from its raw columns. A measure is NaN if a value that it needs is missing. */
 export class Harmonizer {
-  /** Addresses in the kernel: the row's numbers, the list of all measures' terms, and where each measure's end. */
+  /** Addresses in the kernel: the row's numbers, and the list of all measures' terms. */
   private readonly numbers: number;
   private readonly terms: number;
-  private readonly termEnds: number;
+  private readonly termsEnd: number;
   readonly hasOnlySums: boolean;
   private readonly marginSlots: Set<number>;
   private readonly countSlots: Set<number>;
@@ -26,7 +26,7 @@ export class Harmonizer {
     const { formulas } = input;
     this.numbers = scanner.numbers.byteOffset;
     const sums = slots.map(({ columns }) => columns.map((slot) => this.numbers + 8 * slot));
-    [this.terms, this.termEnds] = placeTerms(sums, scanner.kernel);
+    [this.terms, this.termsEnd] = placeTerms(sums, scanner.kernel);
     this.hasOnlySums = formulas.every(({ kind }) => kind === "sum");
     this.marginSlots = new Set(
       formulas.flatMap(({ kind }, measure) => (kind === "margin" ? slots[measure].columns : [])),
@@ -40,7 +40,7 @@ export class Harmonizer {
   fill(rows: Rows, first: number, lineCell: number, facts: ChunkFacts): void {
     const { loops } = rows.kernel;
     if (this.hasOnlySums && loops.areUsual(this.numbers, this.scanner.numbers.length)) {
-      loops.addTerms(rows.address + 8 * first, this.slots.length, this.terms, this.termEnds);
+      loops.addTerms(rows.address + 8 * first, this.slots.length, this.terms, this.termsEnd);
     } else {
       this.settleUnusualValues(lineCell, facts);
       this.applyFormulas(rows.cells, first);

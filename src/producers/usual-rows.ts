@@ -75,9 +75,12 @@ function describeId({ column, none }: IdSource, kernel: Kernel): number[] {
   ];
 }
 
-/** Gives the addresses of the kernel's list of all terms, and of the list of where each sum's end. */
-export function placeTerms(sums: number[][], kernel: Kernel): [terms: number, termEnds: number] {
-  const ends: number[] = [];
-  for (const { length } of sums) ends.push((ends.at(-1) ?? 0) + length);
-  return [kernel.integersOf(sums.flat()).byteOffset, kernel.integersOf(ends).byteOffset];
+/** Lists the terms' addresses as the kernel's `addTerms` takes them, and gives the list's start and end. */
+export function placeTerms(sums: number[][], kernel: Kernel): [start: number, end: number] {
+  const zero = kernel.floats(1).fill(0).byteOffset;
+  const { byteOffset, byteLength } = kernel.integersOf([
+    ...sums.flatMap(([first = zero, second = zero]) => [first, second]),
+    ...sums.flatMap((terms, cell) => terms.slice(2).flatMap((term) => [cell, term])),
+  ]);
+  return [byteOffset, byteOffset + byteLength];
 }

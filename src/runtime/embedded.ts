@@ -30,7 +30,7 @@ export function embeddedRuntime(settings: MachineSettings): Runtime {
       const run = new EmbeddedRun(topology, bytes, new Dispatcher(pool, settings.signal), store, settings);
       const results = [];
       for (const index of topology.joins.keys()) results.push(await run.process(index));
-      await pool.close();
+      void pool.close();
       const result = await sink(results, () => run.pause());
       run.meter.finish();
       return { result, spilledBytes: store.spilledBytes };
@@ -140,9 +140,12 @@ class EmbeddedRun<Work extends AnyJoin> {
 
   private async *readResults(run: string): AsyncGenerator<Uint8Array> {
     const writeCost = WRITE_COST * this.inputBytes;
+    let buffer = Buffer.alloc(0);
     for (let count = 1; this.store.lengthOf(`results ${run}/${count}`) > 0; count++) {
       const group = `results ${run}/${count}`;
-      const frame = Buffer.allocUnsafe(this.store.lengthOf(group));
+      const length = this.store.lengthOf(group);
+      if (length > buffer.length) buffer = Buffer.allocUnsafe(Math.ceil(1.5 * length));
+      const frame = buffer.subarray(0, length);
       await this.store.copy(group, frame);
       this.meter.advance("write", "the results", (writeCost * frame.length) / this.resultBytes);
       if (this.framesRead++ % FRAMES_BETWEEN_PAUSES === 0) await this.pause();

@@ -1,5 +1,5 @@
 /** The schemas of the API's replies. They type the routes, and describe them in OpenAPI. */
-import { z } from "zod";
+import * as z from "zod";
 import { labelsSchema } from "../microdata/dataset.js";
 import { EXTRACT_STATES } from "./extracts.js";
 

@@ -1,6 +1,6 @@
 /** Requests in the Minnesota Population Center's form, with the fields that Blockwalk adds. */
 
-import { z } from "zod";
+import * as z from "zod";
 import type { Form } from "../../json/document.js";
 import { versionField } from "../../json/document.js";
 import { MOST_BUCKETS, MOST_EXPRESSION_LENGTH, MOST_REQUEST_DEPTH } from "../../limits.js";

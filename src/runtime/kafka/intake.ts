@@ -1,6 +1,6 @@
 /** The receiving end of parcels, for workers and reducers alike. */
 import type { KafkaMessage } from "kafkajs";
-import { z } from "zod";
+import * as z from "zod";
 import { describeCause, type Fault } from "../../errors.js";
 import { checkFrames } from "../../frames/frame.js";
 import type { Inbox, Receipt } from "../../state/inbox.js";

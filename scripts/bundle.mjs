@@ -1,0 +1,44 @@
+/** Joins the modules of the command and of its threads. Loading hundreds one by one is a fifth of a small job's time. */
+import { copyFileSync, readFileSync } from "node:fs";
+import { dirname, relative } from "node:path";
+import { build } from "esbuild";
+
+const ENTRIES = ["dist/cli/main.js", "dist/runtime/threads/thread.js"];
+/** It alone has a hundred modules, most of them unused. Other libraries stay where they are installed. */
+const BUNDLED_LIBRARY = "zod";
+
+/** @param {string} folder @returns {import("esbuild").Plugin} */
+function keepPlaces(folder) {
+  return {
+    name: "keep-places",
+    setup(bundler) {
+      bundler.onResolve({ filter: /^[^./]/ }, ({ path }) =>
+        path === BUNDLED_LIBRARY ? undefined : { external: true },
+      );
+      // A module finds the kernel, scripts and pages from where it lies in dist/.
+      bundler.onLoad({ filter: /\.js$/ }, ({ path }) => {
+        const place = JSON.stringify(`./${relative(folder, path).replaceAll("\\", "/")}`);
+        const ownUrl = `new URL(${place}, import.meta.url).href`;
+        return { contents: readFileSync(path, "utf8").replaceAll("import.meta.url", ownUrl) };
+      });
+    },
+  };
+}
+
+for (const entry of ENTRIES) {
+  await build({
+    entryPoints: [`./${entry}`],
+    outdir: dirname(entry),
+    chunkNames: "bundled-[name]-[hash]",
+    allowOverwrite: true,
+    bundle: true,
+    splitting: true,
+    // Puts constants in place, which V8 does not do across modules.
+    minifySyntax: true,
+    format: "esm",
+    platform: "node",
+    plugins: [keepPlaces(dirname(entry))],
+    logLevel: "warning",
+  });
+}
+copyFileSync(`node_modules/${BUNDLED_LIBRARY}/LICENSE`, `dist/cli/${BUNDLED_LIBRARY}-LICENSE.txt`);
