@@ -5,7 +5,6 @@ import os
 import sys
 
 import duckdb
-
 from usage import note_usage
 
 LEVEL_DIGITS = {"tract": 11, "county": 5, "place": 7}

@@ -7,7 +7,6 @@ from pathlib import Path
 import geopandas as gpd
 import pandas as pd
 from tobler.area_weighted.area_interpolate import _area_tables_binning
-
 from usage import note_usage
 
 

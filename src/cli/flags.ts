@@ -77,7 +77,7 @@ export function listFlag(flags: string, description: string): Option {
 export function machineFlags(): Option[] {
   return [
     threadsFlag(),
-    numberFlag("--memory <mb>", "megabytes of rows to hold before spilling to disk (default: 400)"),
+    numberFlag("--memory <mb>", "megabytes of rows to hold before spilling to disk (default: 350)"),
     new Option("--temp-dir <dir>", "where to spill (default: the system's temporary folder)"),
     new Option("-q, --quiet", "print only warnings and errors"),
   ];

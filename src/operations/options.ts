@@ -8,7 +8,7 @@ import { FIXED_DECIMALS } from "../sinks/fixed.js";
 import type { OutputSettings } from "../sinks/reducer.js";
 import { TIME_LAYOUTS, type TimeLayout } from "../sinks/time-layouts.js";
 
-const DEFAULT_MEMORY_MB = 400;
+const DEFAULT_MEMORY_MB = 350;
 const callersErrors = new WeakSet<Error>();
 
 /** The options of every operation that reads a job's data. */
@@ -17,7 +17,7 @@ export interface MachineOptions {
   baseDir?: string;
   /** Worker threads. The default is one for each core, and none for a small job. */
   threads?: number;
-  /** Megabytes of rows to hold in memory before spilling to disk. The default is 400. */
+  /** Megabytes of rows to hold in memory before spilling to disk. The default is 350. */
   memory?: number;
   /** Where to spill. The default is the system's temporary folder. */
   tempDir?: string;
