@@ -3,9 +3,14 @@ import { existsSync } from "node:fs";
 import { isMainThread } from "node:worker_threads";
 
 if (isMainThread) {
-  const { Session } = await import("../../dist/runtime/kafka/session.js");
-  const { send } = Session.prototype;
-  Session.prototype.send = function (topic, messages) {
-    return send.call(this, topic, existsSync(process.env.SEND_TWICE) ? [...messages, ...messages] : messages);
+  const { prototype } = (await import("kafkajs")).default.Kafka;
+  const { producer } = prototype;
+  prototype.producer = function (settings) {
+    const made = producer.call(this, settings);
+    const send = async (record) => {
+      if (existsSync(process.env.SEND_TWICE)) await made.send(record);
+      return made.send(record);
+    };
+    return { ...made, send };
   };
 }
