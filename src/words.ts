@@ -46,3 +46,7 @@ export function firstRepeat(names: string[], ignoresCase = true): string | undef
 export function csvField(text: string): string {
   return /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
+
+export function csvRow(cells: readonly string[]): string {
+  return `${cells.map(csvField).join(",")}\n`;
+}

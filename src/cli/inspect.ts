@@ -4,7 +4,7 @@ import { type Command, Option } from "commander";
 import { BlockwalkError, explain as explainError } from "../errors.js";
 import type { CheckResult } from "../inspect/check.js";
 import type { CheckOptions, ExplainOptions, InitOptions } from "../operations/inspect.js";
-import { amount, counted, csvField } from "../words.js";
+import { amount, counted, csvRow } from "../words.js";
 import { addCommand, machineFlags, numberFlag } from "./flags.js";
 import { withProgress } from "./progress-bar.js";
 import { printWarnings } from "./summary.js";
@@ -107,8 +107,8 @@ function report({ errors, warnings }: CheckResult): void {
 
 async function explain(job: string, { quiet, ...flags }: ExplainOptions & Quiet): Promise<void> {
   const contributions = await withProgress(quiet, async (live) => (await load()).explain(job, { ...flags, ...live }));
-  const rows = contributions.map((each) => CONTRIBUTION_COLUMNS.map((column) => csvField(String(each[column] ?? ""))));
-  process.stdout.write(`${[CONTRIBUTION_COLUMNS, ...rows].map((row) => row.join(",")).join("\n")}\n`);
+  const rows = contributions.map((each) => CONTRIBUTION_COLUMNS.map((column) => String(each[column] ?? "")));
+  process.stdout.write([CONTRIBUTION_COLUMNS, ...rows].map(csvRow).join(""));
   const totals = new Map<string, { sum: number; blocks: number }>();
   for (const { year, variable, estimate } of contributions) {
     const { sum, blocks } = totals.get(`${variable}_${year}`) ?? { sum: 0, blocks: 0 };

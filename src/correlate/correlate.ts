@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { setImmediate } from "node:timers/promises";
 import { BlockwalkError } from "../errors.js";
 import { insist } from "../insist.js";
-import { compareText, csvField } from "../words.js";
+import { compareText, csvRow } from "../words.js";
 import { type Series, totalsOf, withoutEmptyRegion } from "./series.js";
 import { type CorrelationMethod, correlation, falseDiscoveryRates, Measure, pValue } from "./statistics.js";
 
@@ -145,6 +145,6 @@ function chooseShifts(periods: number, wanted: number, seed: number): number[] {
 export function correlationsAsCsv(pairs: Correlation[]): string {
   const header = Object.keys(pairs[0]).map((name) => name.replace("pPermutation", "p_permutation"));
   return [header, ...pairs.map((pair) => Object.values(pair))]
-    .map((row) => `${row.map((cell) => csvField(String(cell ?? ""))).join(",")}\n`)
+    .map((row) => csvRow(row.map((cell) => String(cell ?? ""))))
     .join("");
 }

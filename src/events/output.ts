@@ -1,6 +1,6 @@
 import { rm } from "node:fs/promises";
 import { FileWriter } from "../sinks/file-writer.js";
-import { csvField } from "../words.js";
+import { csvRow } from "../words.js";
 import { EVENT_SHARDS, type RowsHeading, readEventFrames } from "./frames.js";
 
 /** The frames of results that a shard made, in order. */
@@ -18,7 +18,7 @@ export async function writeEvents(path: string, names: string[], rowsOf: ShardRo
   await rm(path, { force: true });
   const writer = new FileWriter(path, path);
   try {
-    writer.write(`${["time", "region", ...names].map(csvField).join(",")}\n`);
+    writer.write(csvRow(["time", "region", ...names]));
     for (let shard = 0; shard < EVENT_SHARDS; shard++) await advance(rowsOf(shard)[Symbol.asyncIterator]());
     let rows = 0;
     while (heads.length > 0) {

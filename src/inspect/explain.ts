@@ -86,7 +86,7 @@ async function contributionsOf(result: JoinResult, wanted: string | undefined): 
   const isBounded = hasBounds(result);
   await mergeRuns(
     runsOf(result, 0, contributionsLayout(weights.length, measures.length)),
-    (source, _run, { cells }, offset) => {
+    (source, _run, cells, offset) => {
       for (const [index, measure] of shown.entries()) {
         const [weight, area, inside] = cells.subarray(offset + 1 + 3 * measures[measure].weight);
         const value = cells[offset + 1 + 3 * weights.length + measure];

@@ -25,7 +25,12 @@ export class Parameters {
 
   /** Gives the placeholder for a text. */
   text(value: string): string {
-    return `$${this.values.push(value)}::VARCHAR`;
+    return `${this.uncast(value)}::VARCHAR`;
+  }
+
+  /** The placeholder alone, as for the target and options of COPY. */
+  uncast(value: string): string {
+    return `$${this.values.push(value)}`;
   }
 
   /** DuckDB would take these characters of a path for a glob. */

@@ -2,12 +2,11 @@ import { createWriteStream } from "node:fs";
 import { rm, writeFile } from "node:fs/promises";
 import { pipeline } from "node:stream/promises";
 import { ZipFile } from "yazl";
-import { BlockwalkError } from "../errors.js";
-import { counted, csvField, firstRepeat, quote } from "../words.js";
+import { counted, csvRow } from "../words.js";
 import { allRows, asRequestError, type Connection, Parameters } from "./database.js";
 import type { Dataset, Variable } from "./dataset.js";
 import { describeExtract, describeInDdi, type ExtractColumn } from "./extract-codebook.js";
-import { inField } from "./query/compiler.js";
+import { demandDistinctNames, inField } from "./query/compiler.js";
 import type { ExtractRequest } from "./query/request.js";
 import { Source } from "./query/source.js";
 
@@ -32,9 +31,7 @@ export function planExtract(
   // Rows of several datasets must be told apart.
   if (datasets.length > 1 && !columns.some(({ name }) => name.toLowerCase() === "dataset"))
     columns.unshift({ ...source.resolve("dataset"), label: "The dataset of the row" });
-  const repeated = firstRepeat(columns.map(({ name }) => name));
-  if (repeated)
-    throw new BlockwalkError("BAD_REQUEST", `two columns would be called ${quote(repeated)}. Give one an output_name.`);
+  demandDistinctNames(columns);
   return {
     columns,
     parameters,
@@ -57,7 +54,7 @@ export async function writeExtract(
     const { laidOut, rows, options } = isFixed
       ? await fixedWidth(connection, columns, select, parameters)
       : commaSeparated(columns, select, parameters);
-    const target = `$${parameters.values.push(scratchFile)}`;
+    const target = parameters.uncast(scratchFile);
     const [[count]] = await allRows(connection, {
       sql: `COPY (${rows}) TO ${target} (FORMAT csv, HEADER false, ${options})`,
       values: parameters.values,
@@ -94,7 +91,7 @@ interface Writing {
 
 function commaSeparated(columns: Variable[], select: string, parameters: Parameters): Writing {
   // The header is a value, since the request may have named the columns.
-  const header = `$${parameters.values.push(headerOf(columns))}`;
+  const header = parameters.uncast(headerOf(columns));
   return {
     laidOut: columns.map((column) => ({ ...column, decimals: scaleOf(column) })),
     // A lone missing value is written as "", since readers skip a blank line.
@@ -104,7 +101,7 @@ function commaSeparated(columns: Variable[], select: string, parameters: Paramet
 }
 
 function headerOf(columns: Variable[]): string {
-  return `${columns.map(({ name }) => csvField(name)).join(",")}\n`;
+  return csvRow(columns.map(({ name }) => name));
 }
 
 /** Each field is as wide as its longest value, in bytes. Exact numbers leave their point out. */

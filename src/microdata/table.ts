@@ -1,5 +1,5 @@
 import { BlockwalkError } from "../errors.js";
-import { amount, csvField } from "../words.js";
+import { amount, csvRow } from "../words.js";
 import { allRows, asRequestError, type Connection } from "./database.js";
 import { type Dataset, valueText } from "./dataset.js";
 import type { TabulationRequest } from "./query/request.js";
@@ -43,9 +43,7 @@ export async function runTabulation(
 }
 
 export function tableAsCsv({ columns, rows }: Table): string {
-  return [columns.map(({ name }) => name), ...rows]
-    .map((row) => `${row.map((cell) => csvField(cell ?? "")).join(",")}\n`)
-    .join("");
+  return [columns.map(({ name }) => name), ...rows].map((row) => csvRow(row.map((cell) => cell ?? ""))).join("");
 }
 
 /** Numbers are written with all their digits. JSON has no infinity, so that is text. */

@@ -3,7 +3,6 @@ import { FIELDS, ID, LINE } from "../frames/layouts.js";
 import type { Rows } from "../frames/rows.js";
 import { otherPlace, placeOf, type Seal } from "../frames/seal.js";
 import { keyText, UNKNOWN } from "../ids/key.js";
-import type { Texts } from "../kernel/texts.js";
 import { quote } from "../words.js";
 import { ABSENT } from "./key-index.js";
 import { SortedKeys } from "./sorted-keys.js";
@@ -14,10 +13,7 @@ export class BlockIndex {
   /** Each id's position in the cells. */
   offsets: Int32Array = new Int32Array(0);
 
-  constructor(
-    readonly rows: Rows,
-    private readonly texts: Texts,
-  ) {}
+  constructor(readonly rows: Rows) {}
 
   /** A header may repeat a block that it puts in the same units. A source may not, as it would count twice. */
   build(seal: Seal, role: "source" | "header"): void {
@@ -63,7 +59,7 @@ export class BlockIndex {
     const { cells } = this.rows;
     const [earlier, later] = [first, second].map((at) => cells[at + LINE]).sort((left, right) => left - right);
     const how = role === "header" ? " with different units" : "";
-    const id = quote(keyText(cells[first + ID], this.texts));
+    const id = quote(keyText(cells[first + ID], this.rows.kernel.texts));
     const reason = `the ${role} id ${id} occurs twice${how}: here and ${otherPlace(seal, earlier, later)}`;
     throw new BlockwalkError("DUPLICATE_ID", reason, placeOf(seal, later));
   }

@@ -62,7 +62,7 @@ export class Chain implements Processor<LinkFacts> {
     facts.rows = earlier.count;
     const seal = sealOf(this.sealed, crosswalkRole(this.hop));
     for (let group = 0; group < laterGroups.blocks.size; group++) {
-      for (let weight = 0; weight < this.weights; weight++) totalWeight(later, laterGroups, group, weight, seal, texts);
+      for (let weight = 0; weight < this.weights; weight++) totalWeight(later, laterGroups, group, weight, seal);
     }
 
     links.clear();

@@ -34,8 +34,8 @@ export class Cogroup {
     this.texts = kernel.texts;
     const { join, seals } = sealed;
     this.groups = new LinkGroups(join.weights.length, stagesOf(join).length === 1 ? seals.crosswalk : undefined);
-    this.source = new BlockIndex(new Rows(sourceLayout(join.measures.length), kernel), this.texts);
-    this.header = new BlockIndex(new Rows(headerLayout(headerFieldCount(join)), kernel), this.texts);
+    this.source = new BlockIndex(new Rows(sourceLayout(join.measures.length), kernel));
+    this.header = new BlockIndex(new Rows(headerLayout(headerFieldCount(join)), kernel));
     this.links = new Rows(linkLayout(join.weights.length, headerFieldCount(join)), kernel);
   }
 
@@ -67,7 +67,7 @@ export class Cogroup {
   }
 
   totalWeight(group: number, weight: number): number {
-    return totalWeight(this.links, this.groups, group, weight, this.sealed.seals.crosswalk, this.texts);
+    return totalWeight(this.links, this.groups, group, weight, this.sealed.seals.crosswalk);
   }
 
   /** What a block's weights are divided by, given their total. */

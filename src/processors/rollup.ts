@@ -35,7 +35,7 @@ export class RollUp implements Processor<LinkFacts> {
     this.texts = writer.kernel.texts;
     this.crosswalk = new Rows(linkLayout(weights, 0), writer.kernel);
     this.links = new Rows(linkLayout(weights, headerFieldCount(join)), writer.kernel);
-    this.header = new BlockIndex(new Rows(headerLayout(headerFieldCount(join)), writer.kernel), this.texts);
+    this.header = new BlockIndex(new Rows(headerLayout(headerFieldCount(join)), writer.kernel));
     this.groups = new LinkGroups(weights, seals.crosswalk2 ? undefined : seals.crosswalk);
     const cuts = join.levels.map((level) =>
       level.kind === "cut" ? level.digits : level.kind === "target" ? Infinity : 0,

@@ -1,4 +1,4 @@
-import { csvField } from "../words.js";
+import { csvField, csvRow } from "../words.js";
 import { MOST_NUMBER_BYTES, writeDecimal } from "./decimal.js";
 import type { FileWriter } from "./file-writer.js";
 import type { OutputFile } from "./report.js";
@@ -16,7 +16,7 @@ class CsvWriter implements TableWriter {
     private readonly shape: TableShape,
     private readonly file: FileWriter,
   ) {
-    file.write(`${[...shape.labels, ...shape.columns].map(({ name }) => csvField(name)).join(",")}\n`);
+    file.write(csvRow([...shape.labels, ...shape.columns].map(({ name }) => name)));
   }
 
   writeRow(labels: string[], values: Float64Array): void {

@@ -17,7 +17,7 @@ export async function writeHarmonized(result: JoinResult, open: OpenTable): Prom
     columns,
     decimals: 0,
   });
-  await mergeRuns(runsOf(result, 0, harmonizedLayout(columns.length)), (id, _run, { cells }, offset) => {
+  await mergeRuns(runsOf(result, 0, harmonizedLayout(columns.length)), (id, _run, cells, offset) => {
     writer.writeRow([id], cells.subarray(offset + 1, offset + 1 + columns.length));
   });
   return writer.finish();
@@ -32,7 +32,7 @@ export async function writeRolledUp(result: JoinResult, table: number, open: Ope
   const columns = [...weightColumns(join), ...(hasBounds(result) ? ["area"] : [])].map(exact);
   const writer = await open({ name: rolledUpTable(join, level), labels, columns, decimals: 0 });
   const values = new Float64Array(weights + 1);
-  await mergeRuns(runsOf(result, table, rolledUpLayout(weights)), (joined, _run, { cells }, offset, texts) => {
+  await mergeRuns(runsOf(result, table, rolledUpLayout(weights)), (joined, _run, cells, offset, texts) => {
     const area = offset + ROLLED_SHARES;
     values.set(cells.subarray(area + 1, area + 1 + weights));
     values[weights] = cells[area];

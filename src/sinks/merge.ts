@@ -72,7 +72,7 @@ class Cursor {
 /** Visits all rows by id, and rows of one id in the order of their runs. Only one frame of each run is in memory. */
 export async function mergeRuns(
   runs: SortedRun[],
-  visit: (id: string, run: number, rows: Rows, offset: number, texts: Texts) => void,
+  visit: (id: string, run: number, cells: Float64Array, offset: number, texts: Texts) => void,
 ): Promise<void> {
   const heap: Cursor[] = [];
   const kernel = new Kernel(MOST_KERNEL_BYTES);
@@ -84,7 +84,7 @@ export async function mergeRuns(
   for (let id = "", key = 0; heap.length > 0; ) {
     const first = heap[0];
     if (!first.hasKey(key)) ({ id, key } = first);
-    visit(id, first.rank, first.rows, first.offset, first.texts);
+    visit(id, first.rank, first.rows.cells, first.offset, first.texts);
     if (!first.advance() && !(await first.load())) {
       heap[0] = heap[heap.length - 1];
       heap.pop();

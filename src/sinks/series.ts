@@ -150,11 +150,11 @@ async function visitUnits(parts: SeriesPart[], finish: (id: string, name: string
   const partOfRun = runs.flatMap((shards, index) => shards.map(() => parts[index]));
   let current: string | undefined;
   let name = "";
-  await mergeRuns(runs.flat(), (id, run, rows, offset, texts) => {
+  await mergeRuns(runs.flat(), (id, run, cells, offset, texts) => {
     if (id !== current && current !== undefined) finish(current, name);
-    name = (id === current && name) || keyText(rows.cells[offset + NAME], texts);
+    name = (id === current && name) || keyText(cells[offset + NAME], texts);
     current = id;
-    partOfRun[run].add(rows.cells, offset + SUMS);
+    partOfRun[run].add(cells, offset + SUMS);
   });
   if (current !== undefined) finish(current, name);
 }

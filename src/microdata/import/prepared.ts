@@ -21,7 +21,7 @@ export async function writeDataset(
 ): Promise<number> {
   const groupRows = Math.max(2048, Math.min(MOST_GROUP_ROWS, Math.floor(GROUP_CELLS / variables.length)));
   const metadata = parameters.text(writeMetadata({ title, citation, variables }));
-  const target = `$${parameters.values.push(path)}`;
+  const target = parameters.uncast(path);
   const sql = `COPY (${select}) TO ${target} (FORMAT parquet, ROW_GROUP_SIZE ${groupRows}, KV_METADATA {${METADATA_KEY}: ${metadata}})`;
   return Number((await allRows(connection, { sql, values: parameters.values }))[0][0]);
 }

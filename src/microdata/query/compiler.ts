@@ -1,7 +1,7 @@
 /** Checks an expression's types and turns it into SQL. Names become the scope's own SQL, and values parameters. */
 import { BlockwalkError } from "../../errors.js";
 import { MOST_REQUEST_DEPTH } from "../../limits.js";
-import { quote } from "../../words.js";
+import { firstRepeat, quote } from "../../words.js";
 import type { Parameters } from "../database.js";
 import type { ValueType, Variable } from "../dataset.js";
 import { type CastType, type Expression, parseExpression, tooDeep } from "./grammar.js";
@@ -55,6 +55,12 @@ export function demand(value: Compiled, kind: "number" | "boolean"): Compiled {
       type: kind === "number" ? exact(1, 0) : BOOLEAN,
     };
   throw new BlockwalkError("BAD_REQUEST", `needs ${NOUNS[kind]}, but ${describe(value)}`);
+}
+
+export function demandDistinctNames(columns: Variable[]): void {
+  const repeated = firstRepeat(columns.map(({ name }) => name));
+  if (repeated)
+    throw new BlockwalkError("BAD_REQUEST", `two columns would be called ${quote(repeated)}. Give one an output_name.`);
 }
 
 function describe({ type, variable }: Compiled): string {

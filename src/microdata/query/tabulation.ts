@@ -1,10 +1,10 @@
 /** Turns a request for a table into one SQL statement. */
 import { BlockwalkError } from "../../errors.js";
-import { firstRepeat, quote, quoteList, suggest } from "../../words.js";
+import { quote, quoteList, suggest } from "../../words.js";
 import { Parameters, type Statement } from "../database.js";
 import type { Dataset, Variable } from "../dataset.js";
 import { compileBuckets } from "./buckets.js";
-import { type Compiled, Compiler, demand, inField } from "./compiler.js";
+import { type Compiled, Compiler, demand, demandDistinctNames, inField } from "./compiler.js";
 import { aggregate, type Combine, medianQuery } from "./measures.js";
 import { type GroupItem, type MeasureItem, type Method, methodOf, type TabulationRequest } from "./request.js";
 import { fold, Source } from "./source.js";
@@ -24,9 +24,7 @@ export function planTabulation(request: TabulationRequest, datasets: Dataset[], 
   const columns = request.variables.map((item, index) =>
     item.variable_type === "GroupOnVariable" ? builder.addGroup(item, index) : builder.addMeasure(item, index),
   );
-  const repeated = firstRepeat(columns.map(({ name }) => name));
-  if (repeated)
-    throw new BlockwalkError("BAD_REQUEST", `two columns would be called ${quote(repeated)}. Give one an output_name.`);
+  demandDistinctNames(columns);
   // One row more than is allowed shows that there are too many.
   return { columns, ...builder.finish(columns, Math.min(request.limit ?? Infinity, mostRows + 1)) };
 }

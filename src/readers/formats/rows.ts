@@ -1,6 +1,6 @@
 /** Other formats become CSV, a line for each of their rows, so that one scanner and one set of checks serve all. */
 
-import { csvField } from "../../words.js";
+import { csvRow } from "../../words.js";
 import type { Member, OnRead } from "../bytes/file.js";
 import { ByteReader } from "../bytes/reader.js";
 
@@ -14,7 +14,7 @@ export interface Wanted {
 
 /** A line break in a cell becomes a space, which keeps line numbers equal to row numbers. */
 export function csvLine(cells: string[]): string {
-  return `${cells.map((cell) => csvField(cell.replace(/[\r\n\0]+/g, " "))).join(",")}\n`;
+  return csvRow(cells.map((cell) => cell.replace(/[\r\n\0]+/g, " ")));
 }
 
 export function convertedMember(
