@@ -31,6 +31,7 @@ export type Loops = {
   unpackSnappy(state: Address): 0 | 1;
   startZstdFrame(state: Address): void;
   unpackZstdBlock(state: Address, end: Address): 0 | 1;
+  joinRecords(join: Address): number;
   readRuns(runs: Address, into: Address, count: number): 0 | 1;
   readFlags(runs: Address, into: Address, count: number): number;
   lookUpValues(into: Address, entries: Address, size: number, places: Address, count: number): 0 | 1;

@@ -13,10 +13,10 @@ export function csvLine(cells: string[]): string {
 
 export function convertedMember(
   from: Pick<Member, "name" | "size">,
-  texts: (onRead?: OnRead) => AsyncIterable<string>,
+  texts: (onRead?: OnRead) => AsyncIterable<string | Buffer>,
 ): Member {
   async function* pieces(onRead?: OnRead): AsyncGenerator<Buffer> {
-    for await (const text of texts(onRead)) yield Buffer.from(text);
+    for await (const text of texts(onRead)) yield typeof text === "string" ? Buffer.from(text) : text;
   }
   return {
     name: from.name,

@@ -7,6 +7,7 @@ export { packId, prefixLength } from "./ids";
 export { findRange, findRuns } from "./keys";
 export { parseNumber } from "./numbers";
 export { readCounts, readShares, readSteps, writeCounts, writeShares, writeSteps } from "./packing";
+export { joinRecords } from "./record-join";
 export { lookUpSpans, lookUpTexts, lookUpValues, readFlags, readRuns } from "./runs";
 export { orderByShard } from "./shards";
 export { gatherRows, isSorted, orderByKey } from "./sort";
