@@ -1,21 +1,24 @@
 /** Runs Apache Kafka in the foreground, in KRaft mode and on loopback only. docs/kafka.md has the options. */
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdtempSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, join, resolve } from "node:path";
 import { createInterface } from "node:readline";
 import { parseArgs } from "node:util";
-import { fetchJars, JARS, VERSION } from "./kafka/jars.mjs";
-import { HOST, isFree, layOut, propertiesOf } from "./kafka/layout.mjs";
+import { archiveFor, fetchJars, JARS, VERSION } from "./kafka/jars.mjs";
+import { HOST, isFree, layOut, propertiesOf, quietPorts } from "./kafka/layout.mjs";
 
 const USAGE =
   "usage: npm run kafka -- [--port N] [--nodes N [--node N]] [--data DIR] [--config FILE] [--scram CREDENTIAL] [--fetch]";
 const MOST_NODES = 9;
+const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"];
 /** The last nodes of a cluster would wait for a controller to take their leave of, and none is left. */
 const STOP_MILLISECONDS = 8000;
 const JAVA = [
   ...["-Xmx512m", "-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1", "-Djava.net.preferIPv4Stack=true"],
+  // Java goes on without an archive that does not fit, and need not say so.
+  "-Xlog:cds*=off",
   `-Dlog4j2.configurationFile=${new URL("kafka/log4j2.properties", import.meta.url)}`,
   ...["-cp", [join(JARS, "*"), process.env.CLASSPATH].filter(Boolean).join(delimiter)],
 ];
@@ -77,29 +80,51 @@ function stop() {
   }
 }
 
+/** @returns {string} */
+function makeScratch() {
+  const scratch = mkdtempSync(join(tmpdir(), "blockwalk-broker-"));
+  process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
+  return scratch;
+}
+
+/** @param {string} id @param {string} properties @returns {string[]} */
+function formatting(id, properties) {
+  return ["kafka.tools.StorageTool", "format", `--cluster-id=${id}`, "-c", properties];
+}
+
+/** Starts a broker once to archive its classes, which spares later ones a third of their start. @param {string} archive @returns {Promise<void>} */
+async function archiveClasses(archive) {
+  const scratch = makeScratch();
+  const [log, properties, draft] = [join(scratch, "log"), join(scratch, "properties"), `${archive}.${process.pid}`];
+  const layout = await layOut(log, 1);
+  writeFileSync(properties, propertiesOf(layout, 1, await quietPorts(1), log));
+  for (const signal of SIGNALS) process.on(signal, stop);
+  if (await runJava(formatting(layout.id, properties)))
+    await runJava([`-XX:ArchiveClassesAtExit=${draft}`, "kafka.Kafka", properties], stop);
+  if (existsSync(draft)) renameSync(draft, archive);
+}
+
 /** Once a cluster is ready, it goes on while any of its nodes does. @param {Options} options @returns {Promise<void>} */
 async function runCluster({ port, nodes, node, data, config, scram }) {
   const members = node ? [node] : Array.from({ length: nodes }, (_, index) => index + 1);
   const ports = members.map((member) => port + member - 1);
   for (const each of ports)
     if (!(await isFree(each))) throw new Error(`port ${each} is in use. Choose another with --port.`);
-  const scratch = mkdtempSync(join(tmpdir(), "blockwalk-broker-"));
-  process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
+  const scratch = makeScratch();
   const folder = data ? userPath(data) : join(scratch, "log");
   const layout = await layOut(folder, nodes);
   const more = config ? readFileSync(userPath(config), "utf8") : "";
   let waiting = members.length;
   let hasFailed = false;
-  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, stop);
+  for (const signal of SIGNALS) process.on(signal, stop);
 
   const runs = members.map(async (member, index) => {
     const log = nodes === 1 ? folder : join(folder, `node${member}`);
     const properties = join(scratch, `node${member}.properties`);
     writeFileSync(properties, `${propertiesOf(layout, member, ports[index], log)}\n${more}`);
-    const format = ["kafka.tools.StorageTool", "format", `--cluster-id=${layout.id}`, "-c", properties];
     const isFormatted =
       existsSync(join(log, "meta.properties")) ||
-      (await runJava([...format, ...(scram ? ["--add-scram", scram] : [])]));
+      (await runJava([...formatting(layout.id, properties), ...(scram ? ["--add-scram", scram] : [])]));
     const hasEndedWell =
       isFormatted &&
       (await runJava(["kafka.Kafka", properties], (pid) => {
@@ -121,9 +146,12 @@ async function runCluster({ port, nodes, node, data, config, scram }) {
 let options;
 try {
   options = readOptions();
-  if (spawnSync("java", ["-version"]).status !== 0)
-    throw new Error("Kafka needs Java 17 or later, and java is not on the path");
+  const java = spawnSync("java", ["-version"], { encoding: "utf8" });
+  if (java.status !== 0) throw new Error("Kafka needs Java 17 or later, and java is not on the path");
   fetchJars();
+  const archive = archiveFor(java.stderr);
+  if (existsSync(archive)) JAVA.push(`-XX:SharedArchiveFile=${archive}`);
+  else if (options.fetch) await archiveClasses(archive);
   if (!options.fetch) await runCluster(options);
 } catch (error) {
   console.error(`error: ${/** @type {Error} */ (error).message}${options ? "" : `\n${USAGE}`}`);

@@ -1,5 +1,6 @@
 /** Fetches Apache Kafka's jars with Maven, once. */
 import { spawnSync } from "node:child_process";
+import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -8,6 +9,11 @@ const POM = fileURLToPath(new URL("pom.xml", import.meta.url));
 
 export const VERSION = /kafka_2\.13<\/artifactId>\s*<version>(.+?)</.exec(readFileSync(POM, "utf8"))?.[1];
 export const JARS = fileURLToPath(new URL(`../../.cache/kafka-${VERSION}`, import.meta.url));
+
+/** An archive of classes serves only the Java that made it. @param {string} javaVersion @returns {string} */
+export function archiveFor(javaVersion) {
+  return join(JARS, `classes-${createHash("sha1").update(javaVersion).digest("hex").slice(0, 8)}.jsa`);
+}
 
 /** @returns {void} */
 export function fetchJars() {
