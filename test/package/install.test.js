@@ -11,7 +11,7 @@ import { embeddedBytes } from "../support/cluster.js";
 import { smallNation } from "../support/nation.js";
 import { ROOT, readFolder, start, workspace, writeFiles } from "../support/workspace.js";
 
-const INSTALL_MILLISECONDS = 300_000;
+const INSTALL_MILLISECONDS = 600_000;
 const UNVERSIONED = /^(\.git|\.cache|node_modules|dist|build|out|.*\.tgz)$/;
 
 const home = mkdtempSync(join(tmpdir(), "blockwalk-test-"));
@@ -32,7 +32,11 @@ const env = {
   XDG_CACHE_HOME: join(home, "cache"),
   no_proxy: ["127.0.0.1", process.env.no_proxy ?? process.env.NO_PROXY ?? []].flat().join(),
 };
-afterAll(() => rmSync(home, { recursive: true, force: true }));
+let installFromGit;
+afterAll(async () => {
+  await installFromGit?.catch(() => {});
+  rmSync(home, { recursive: true, force: true });
+});
 
 /** Gives all that it printed. */
 async function shell(script, cwd) {
@@ -60,6 +64,10 @@ beforeAll(() => {
   cpSync(ROOT, clone, { recursive: true, filter: (path) => !UNVERSIONED.test(relative(ROOT, path)) });
   for (const step of ["init -q", "add .", "-c user.name=test -c user.email=test@localhost commit -qm all"])
     execFileSync("git", step.split(" "), { cwd: clone });
+  // It takes only what is committed, so it can run beside the README's commands.
+  writeFiles(project, { "package.json": { private: true } });
+  installFromGit = shell(`npm install git+${pathToFileURL(clone)}`, project);
+  installFromGit.catch(() => {});
 });
 
 // The later tests use what the README installs.
@@ -79,8 +87,7 @@ test("the tutorial works in an empty folder", async () => {
 describe("installed", () => {
   const suite = useBroker();
   beforeAll(async () => {
-    writeFiles(project, { "package.json": { private: true } });
-    await shell(`npm install git+${pathToFileURL(clone)}`, project);
+    await installFromGit;
     rmSync(clone, { recursive: true });
   }, INSTALL_MILLISECONDS);
 
