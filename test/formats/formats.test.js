@@ -12,7 +12,7 @@ import { Inbox } from "../../dist/engine/state/inbox.js";
 import { events, interpolate, run, tabulate } from "../../dist/index.js";
 import { readEventFrames, sumShard } from "../../dist/places/events/frames.js";
 import { unwrap } from "../../dist/runtime/kafka/broker/envelope.js";
-import { describeWithKafka, lacks, until, useBroker } from "../support/broker.js";
+import { describeWithKafka, lacks, until, useSharedBroker } from "../support/broker.js";
 import { Cluster, running } from "../support/cluster.js";
 import { latestValues, tablesOf } from "../support/figures.js";
 import { unzip } from "../support/microdata.js";
@@ -105,7 +105,7 @@ describe("version 1", () => {
   });
 
   describeWithKafka("on Kafka", () => {
-    const suite = useBroker();
+    const suite = useSharedBroker();
 
     test("the figures topic still has every field that it had", async () => {
       const { cluster, publish } = await running(suite.broker, {}, "--publish");

@@ -2,14 +2,14 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { follow } from "../../dist/index.js";
-import { describeWithKafka, until, useBroker } from "../support/broker.js";
+import { describeWithKafka, until, useSharedBroker } from "../support/broker.js";
 import { madeUpFiles, madeUpUnits } from "../support/bureau-layouts.js";
 import { answer, censusServers, KEYS } from "../support/census-server.js";
 import { Cluster } from "../support/cluster.js";
 import { failureOf } from "../support/workspace.js";
 
 describeWithKafka("produce --follow", () => {
-  const suite = useBroker();
+  const suite = useSharedBroker();
 
   test("publishes a series, a new year of the ACS and a correction, and counts a failing source", async () => {
     let lastYear = 2024;

@@ -4,7 +4,7 @@ import { createServer } from "node:net";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { run, status } from "../../dist/index.js";
-import { describeWithKafka, freePort, until, useBroker } from "../support/broker.js";
+import { describeWithKafka, freePort, freshPrefix, until, useSharedBroker } from "../support/broker.js";
 import { embeddedBytes, launch } from "../support/cluster.js";
 import { gatheredFiles } from "../support/gathered.js";
 import { smallNation } from "../support/nation.js";
@@ -14,10 +14,9 @@ import { blockwalk, failureOf, readFolder, simpleFiles, simpleJob, workspace } f
 import { makeWorld } from "../support/world.js";
 
 describeWithKafka("run --brokers", () => {
-  const suite = useBroker();
-  let runs = 0;
+  const suite = useSharedBroker();
   /** New topics each time, or a repeated job would only be fetched. */
-  const flags = () => ["--brokers", suite.broker.address, "--prefix", `run${runs++}`, "--partitions", "7"];
+  const flags = () => ["--brokers", suite.broker.address, "--prefix", freshPrefix(), "--partitions", "7"];
 
   async function expectEmbeddedBytes(job) {
     const expected = await embeddedBytes(job, { decimals: 12 });
@@ -45,9 +44,19 @@ describeWithKafka("run --brokers", () => {
     expectEmbeddedBytes(join(workspace(gatheredFiles(1)), "job.json")));
 
   test("random jobs of one name follow each other on the same topics, with standing workers", async () => {
-    const options = { brokers: suite.broker.address, prefix: "standing", partitions: 7 };
+    const options = { brokers: suite.broker.address, prefix: freshPrefix(), partitions: 7 };
     for (const state of [workspace(), workspace()])
-      launch(["worker", "--state", state, "--brokers", options.brokers, "--prefix", "standing", "--partitions", "7"]);
+      launch([
+        "worker",
+        "--state",
+        state,
+        "--brokers",
+        options.brokers,
+        "--prefix",
+        options.prefix,
+        "--partitions",
+        "7",
+      ]);
     for (const seed of [1, 2, 3, 4, 5, 6, 7, 8, 1, 1]) {
       const folder = workspace(makeWorld(seed).files());
       const [job, out, fractions] = [join(folder, "job.json"), join(folder, "out"), []];

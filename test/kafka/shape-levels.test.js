@@ -1,19 +1,30 @@
 import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { describeWithKafka, until, useBroker } from "../support/broker.js";
+import { describeWithKafka, freshPrefix, until, useSharedBroker } from "../support/broker.js";
 import { Cluster, embeddedBytes } from "../support/cluster.js";
 import { layer } from "../support/shapes.js";
 import { BY_POINTS, BY_POLYGONS, strip, WARDS, wardFiles } from "../support/wards.js";
 import { blockwalk, readFolder, workspace, writeFiles } from "../support/workspace.js";
 
 describeWithKafka("a level of shapes, with the change between years", () => {
-  const suite = useBroker();
+  const suite = useSharedBroker();
   const more = { wards: [...WARDS, ["wide", strip(0, 3.5, 2)]], level: { name: "id" }, job: { change: true } };
 
   test("gives the embedded bytes with `run --brokers`", async () => {
     const folder = workspace(wardFiles(BY_POINTS, more));
-    const args = ["run", "job.json", "--out", "out", "--brokers", suite.broker.address, "--partitions", "3"];
+    const args = [
+      "run",
+      "job.json",
+      "--out",
+      "out",
+      "--brokers",
+      suite.broker.address,
+      "--prefix",
+      freshPrefix(),
+      "--partitions",
+      "3",
+    ];
     const { status, stderr } = await blockwalk(args, folder);
     expect(status, stderr).toBe(0);
     expect(readFolder(join(folder, "out"))).toEqual(await embeddedBytes(join(folder, "job.json")));

@@ -3,7 +3,7 @@ import { cpSync, existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { deadLetters, retire, status } from "../../dist/index.js";
-import { describeWithKafka, until, useBroker } from "../support/broker.js";
+import { describeWithKafka, until, useSharedBroker } from "../support/broker.js";
 import { Cluster, embeddedBytes, jobOf, running } from "../support/cluster.js";
 import { latestValues, rebuildTables, tablesOf } from "../support/figures.js";
 import { smallNation } from "../support/nation.js";
@@ -11,7 +11,7 @@ import { range } from "../support/random.js";
 import { dataRows, failureOf, ROOT, simpleFiles, simpleJob, workspace, writeFiles } from "../support/workspace.js";
 
 describeWithKafka("steering", () => {
-  const suite = useBroker();
+  const suite = useSharedBroker();
   const rowsOf = (cluster) => cluster.isAtRest("job") && dataRows(cluster.output("job")["unit.csv"]).join(" ");
   const isGone = (cluster, job) => !existsSync(join(cluster.out, job));
 

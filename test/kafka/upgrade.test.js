@@ -3,7 +3,7 @@ import { execSync, spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
-import { describeWithKafka, until, useBroker } from "../support/broker.js";
+import { describeWithKafka, until, useSharedBroker } from "../support/broker.js";
 import { Cluster, embeddedBytes, jobOf } from "../support/cluster.js";
 import { rebuildTables, tablesOf } from "../support/figures.js";
 import { smallNation } from "../support/nation.js";
@@ -16,7 +16,7 @@ const lacksHistory = spawnSync("git", ["cat-file", "-e", RELEASE], { cwd: ROOT }
 if (lacksHistory) process.stderr.write(`Skipping the upgrade tests: this copy lacks the commit ${RELEASE}.\n`);
 
 describeWithKafka.skipIf(lacksHistory)(`an upgrade from ${RELEASE}`, () => {
-  const suite = useBroker();
+  const suite = useSharedBroker();
   beforeAll(() => {
     if (existsSync(join(FOLDER, "built"))) return;
     rmSync(FOLDER, { recursive: true, force: true });

@@ -1,13 +1,13 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { run } from "../../dist/index.js";
-import { describeWithKafka, until, useBroker } from "../support/broker.js";
+import { describeWithKafka, until, useSharedBroker } from "../support/broker.js";
 import { embeddedBytes, jobOf, running } from "../support/cluster.js";
 import { box, layer } from "../support/shapes.js";
 import { readFolder, workspace } from "../support/workspace.js";
 
 describeWithKafka("the report", () => {
-  const suite = useBroker();
+  const suite = useSharedBroker();
 
   test("is the embedded run's, from a standing reducer that is given shapes later and from a run", async () => {
     const { cluster, reducer, publish } = await running(suite.broker, undefined, "--report");

@@ -1,11 +1,12 @@
 import { spawnSync } from "node:child_process";
+import { randomUUID } from "node:crypto";
 import { once } from "node:events";
 import { mkdtempSync, rmSync } from "node:fs";
 import { connect } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import kafkajs from "kafkajs";
-import { afterAll, beforeAll, describe, expect, vi } from "vitest";
+import { afterAll, beforeAll, describe, expect, inject, vi } from "vitest";
 import { Client } from "../../dist/runtime/kafka/broker/client.js";
 import { quietPorts } from "../../scripts/kafka/layout.mjs";
 import { range } from "./random.js";
@@ -91,7 +92,13 @@ class Broker {
   }
 }
 
-/** One broker for all tests of a suite. `prepare` may give more arguments for it. */
+/** Topics that no other test has. */
+export const freshPrefix = () => `test${randomUUID().slice(0, 8)}`;
+
+/** The broker of shared-broker.js, for suites that never stop it and keep to fresh prefixes. */
+export const useSharedBroker = () => ({ broker: inject("broker") });
+
+/** A broker of its own for all tests of a suite. `prepare` may give more arguments for it. */
 export function useBroker(prepare = () => []) {
   const suite = {};
   beforeAll(async () => {

@@ -9,10 +9,9 @@ import { runService } from "../../dist/runtime/kafka/broker/supervisor.js";
 import { openTopics } from "../../dist/runtime/kafka/broker/topic-setup.js";
 import { Control } from "../../dist/runtime/kafka/releases/control.js";
 import { describeReleases } from "../../dist/runtime/kafka/releases/status.js";
-import { freePort, retried, until, withAdmin } from "./broker.js";
+import { freePort, freshPrefix, retried, until, withAdmin } from "./broker.js";
 import { CLI, readFolder, simpleFiles, start, workspace } from "./workspace.js";
 
-let clusterCount = 0;
 let launchCount = 0;
 
 /** The files that the embedded runtime writes for a job. */
@@ -57,7 +56,7 @@ export class Cluster {
   /** With `isFollowed` false it creates nothing. `like` gives it the topics and folders of another. */
   static async open(broker, { partitions = 7, nodeArgs, env, cli, like, isFollowed = true } = {}) {
     const cluster = Object.assign(new Cluster(), { broker }, like && { folder: like.folder, out: like.out });
-    cluster.options = { brokers: broker.address, prefix: like?.options.prefix ?? `test${clusterCount++}` };
+    cluster.options = { brokers: broker.address, prefix: like?.options.prefix ?? freshPrefix() };
     cluster.flags = ["--brokers", broker.address, "--prefix", cluster.options.prefix];
     cluster.processOptions = { nodeArgs, cli, env: { ...process.env, ...env } };
     if (!isFollowed) return cluster;
