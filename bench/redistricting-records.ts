@@ -41,12 +41,11 @@ const LEVELS: [Kind, string[], (block: MadeUpBlock) => string | undefined][] = [
 /** In 2010 blocks stand under the units that hold them, and places come after all blocks. */
 const NESTED = /^(050|060|140|150|512|640|7..)$/;
 
-const zerosOf = (cells: number): Record<string, string> => ({
-  ",": Buffer.alloc(2 * cells, ",0").toString(),
-  "|": Buffer.alloc(2 * cells, "|0").toString(),
-});
-/** The mixtures of races that nobody here has. */
-const [NO_PAIRS, NO_MORE] = [zerosOf(10), zerosOf(44)];
+/** A text in one piece is copied faster than one that was added together. */
+const flat = (text: string): string => Buffer.from(text, "latin1").toString("latin1");
+const noneWritten = (): WeakMap<Int32Array, string>[] => [1, 2, 3].map(() => new WeakMap());
+/** Each segment's cells, for the counts that many records share. */
+const WRITTEN = { 2010: noneWritten(), 2020: noneWritten() };
 
 /** The lines of the header, and those of each segment. */
 export function releaseOf(state: MadeUpState, year: Year, blocks: MadeUpBlock[]): Iterable<string>[] {
@@ -57,34 +56,40 @@ export function releaseOf(state: MadeUpState, year: Year, blocks: MadeUpBlock[])
   }
   const segments = SEGMENTS.slice(0, year === 2010 ? 2 : 3).map((cellsOf, at) => {
     const start = ["PLST", state.postal, "000", `0${at + 1}`, ""].join(mark);
-    const zeros = cellsOf(new Int32Array(COUNTS), mark);
-    return lines(({ counts }, record) => `${start}${record}${mark}${counts[HOMES] ? cellsOf(counts, mark) : zeros}`);
+    const known = WRITTEN[year][at];
+    return lines(({ counts }, record) => {
+      if (!known.has(counts)) known.set(counts, flat(mark + cellsOf(counts, mark)));
+      return start + record + known.get(counts);
+    });
   });
   return [lines(headerWriter(state, year)), ...segments];
 }
 
-function unitsOf(blocks: MadeUpBlock[], people: Int32Array, year: Year): Unit[] {
-  const sums = LEVELS.map(() => new Map<string, Unit[]>());
+function unitsOf(blocks: MadeUpBlock[], people: Int32Array[], year: Year): Unit[] {
+  const known = LEVELS.map(() => new Map<string, Unit[]>());
   const units: Unit[] = [];
-  for (const [index, first] of blocks.entries()) {
-    const counts = people.subarray(index * COUNTS, (index + 1) * COUNTS);
+  for (let start = 0, end = 0; start < blocks.length; start = end) {
+    const first = blocks[start];
+    const run: Unit[] = [];
+    const sum = { land: 0, water: 0, counts: new Int32Array(COUNTS) };
+    for (; end < blocks.length && liesBeside(blocks[end], first); end++) {
+      const [{ land, water }, counts] = [blocks[end], people[end]];
+      run.push({ level: "750", kind: "block", first: blocks[end], land, water, counts });
+      add(run[run.length - 1], [sum]);
+    }
     for (const [at, [kind, levels, keyOf]] of LEVELS.entries()) {
       const key = keyOf(first);
       if (key === undefined) continue;
-      let same = sums[at].get(key);
+      let same = known[at].get(key);
       if (!same) {
-        const shared = new Int32Array(COUNTS);
-        same = levels.map((level) => ({ level, kind, first, land: 0, water: 0, counts: shared }));
-        sums[at].set(key, same);
+        const counts = new Int32Array(COUNTS);
+        same = levels.map((level) => ({ level, kind, first, land: 0, water: 0, counts }));
+        known[at].set(key, same);
         units.push(...same);
       }
-      for (const unit of same) {
-        unit.land += first.land;
-        unit.water += first.water;
-      }
-      for (let count = 0; counts[HOMES] > 0 && count < COUNTS; count++) same[0].counts[count] += counts[count];
+      add(sum, same);
     }
-    units.push({ level: "750", kind: "block", first, land: first.land, water: first.water, counts });
+    units.push(...run);
   }
   const rankOf = ({ level }: Unit): number => {
     if (year === 2020 || level === "040" || level === "970") return Number(level);
@@ -94,6 +99,28 @@ function unitsOf(blocks: MadeUpBlock[], people: Int32Array, year: Year): Unit[] 
     .map((unit) => ({ unit, rank: rankOf(unit) }))
     .sort((left, right) => left.rank - right.rank)
     .map(({ unit }) => unit);
+}
+
+/** Whether two blocks are in the same unit of every level. */
+function liesBeside(one: MadeUpBlock, other: MadeUpBlock): boolean {
+  return (
+    one.place === other.place &&
+    one.block[0] === other.block[0] &&
+    one.tract === other.tract &&
+    one.county === other.county
+  );
+}
+
+type Amounts = Pick<Unit, "land" | "water" | "counts">;
+
+/** The units share one array of counts. */
+function add({ land, water, counts }: Amounts, units: Amounts[]): void {
+  for (const unit of units) {
+    unit.land += land;
+    unit.water += water;
+  }
+  const sums = units[0].counts;
+  for (let count = 0; counts[HOMES] > 0 && count < COUNTS; count++) sums[count] += counts[count];
 }
 
 const races = new Int32Array(RACES);
@@ -107,13 +134,13 @@ function raceTable(counts: Int32Array, groups: number[], mark: string): [cells: 
     total += races[race];
     if (race < 6) alone = total;
   }
-  const three = races[RACES - 1];
+  const [three, none] = [races[RACES - 1], `${mark}0`];
   let cells = total + mark + alone;
   for (let race = 0; race < RACES - 1; race++) {
     if (race === 6) cells += mark + (total - alone) + mark + (total - alone - three);
     cells += mark + races[race];
   }
-  return [cells + NO_PAIRS[mark] + mark + three + mark + three + NO_MORE[mark], total];
+  return [cells + none.repeat(10) + mark + three + mark + three + none.repeat(44), total];
 }
 
 /** A table of race, and then one of Hispanic origin by race. The Hispanic groups are the later half. */
@@ -140,7 +167,7 @@ function nameOf({ kind, first: { county, town, tract, block, place } }: Unit, st
 }
 
 /** The codes of a unit's record. A larger unit leaves those of the smaller ones blank. */
-function codesOf({ kind, first }: Unit): Record<"county" | "town" | "place" | "tract" | "group" | "block", string> {
+function codesOf({ kind, first }: Unit): Record<"county" | "town" | "place" | "tract" | "group", string> {
   const inTract = kind === "tract" || kind === "group" || kind === "block";
   return {
     county: kind === "state" || kind === "place" ? "" : first.county,
@@ -148,50 +175,73 @@ function codesOf({ kind, first }: Unit): Record<"county" | "town" | "place" | "t
     place: kind === "place" || kind === "block" ? first.place : "",
     tract: inTract ? first.tract : "",
     group: kind === "group" || kind === "block" ? first.block[0] : "",
-    block: kind === "block" ? first.block : "",
   };
+}
+
+/** The stretches of a header's line that neighbouring blocks share. */
+function sharedFieldsOf(unit: Unit, { fips }: MadeUpState, year: Year): string[] {
+  const gnis = (code: string): string => code && padded((Number(code) * 7919 + Number(fips)) % 2_700_000, 8);
+  const { first } = unit;
+  const { county, town, place, tract, group } = codesOf(unit);
+  const near = Number(first.tract.slice(2, 4));
+  const [upper, lower] = [padded(1 + (Number(first.county) % 38), 3), padded(1 + (near >> 2), 3)];
+  const [precinct, schools] = [padded(10 * near + Number(first.block[0]), 6), padded(30 * (near >> 1), 5)];
+  const [placeClass, placeGnis] = place === NO_PLACE ? ["99", "99999999"] : [place && "C1", gnis(place)];
+  if (year === 2020)
+    return [
+      `|1|1|${fips}|${gnis("0")}|${county}|H1|${gnis(county)}|${town}|Z5|${gnis(town)}|||||||99999|99|99999999|` +
+        `${place}|${placeClass}|${placeGnis}|${tract}|${group}|`,
+      "|9999|9|99999|99|99999999|999|99999|99|99999999|999999|9|99999|99|99999999|39300|1|148|99999|99999|9|999|" +
+        `99999|N|9||||01|||||${upper}|||||${lower}|||||${precinct}|A||99999|99999|${schools}||`,
+      fips + (unit.kind === "place" ? place : county + (tract || town) + (unit.kind === "group" ? group : "")),
+    ];
+  return [
+    `11${fips}${county.padEnd(3)}H117${town.padEnd(5)}Z513${place.padEnd(5)}${placeClass.padEnd(2)}99` +
+      `${tract.padEnd(6)}${group.padEnd(1)}`,
+    "  9999999  99999999999999999999999999999999999939300  9999914899999  99999999N9         01" +
+      `${upper}${lower}${precinct}A${" ".repeat(15)}9999999999${schools}`,
+    `BK       99999${gnis("0")}${gnis(county).padEnd(8)}${gnis(town).padEnd(8)}${placeGnis.padEnd(8)}` +
+      `${"9".repeat(32)}${" ".repeat(38)}19${" ".repeat(23)}`,
+  ];
 }
 
 function headerWriter(state: MadeUpState, year: Year): (unit: Unit, record: string) => string {
   const random = seededRandom(year + Number(state.fips));
-  const { fips, postal } = state;
-  const gnis = (code: string): string => code && padded((Number(code) * 7919 + Number(fips)) % 2_700_000, 8);
   const degrees = (least: number): string => {
     const digits = String(Math.floor(1e7 * least + 2e5 * random()));
     return `${digits.slice(0, 2)}.${digits.slice(2)}`;
   };
+  let last: Unit | undefined;
+  let shared: string[] = [];
   return (unit, record) => {
-    const { level, land, water, counts, first } = unit;
-    const { county, town, place, tract, group, block } = codesOf(unit);
-    const name = nameOf(unit, state);
+    const { level, kind, land, water, counts, first } = unit;
+    if (kind !== last?.kind || !liesBeside(first, last.first)) shared = sharedFieldsOf(unit, state, year).map(flat);
+    last = unit;
+    const [block, name] = [kind === "block" ? first.block : "", nameOf(unit, state)];
     let persons = 0;
-    for (let count = 0; count < HOMES; count++) persons += counts[count];
-    const near = Number(first.tract.slice(2, 4));
-    const lat = `+${degrees(30 + Number(first.county) / 40 + near / 100)}`;
-    const lon = `-0${degrees(70 + Number(fips) / 2 + near / 100)}`;
-    const [upper, lower] = [padded(1 + (Number(first.county) % 38), 3), padded(1 + (near >> 2), 3)];
-    const [precinct, schools] = [padded(10 * near + Number(first.block[0]), 6), padded(30 * (near >> 1), 5)];
-    const [placeClass, placeGnis] = place === NO_PLACE ? ["99", "99999999"] : [place && "C1", gnis(place)];
+    for (let count = 0; counts[HOMES] > 0 && count < HOMES; count++) persons += counts[count];
+    const near = Number(first.tract.slice(2, 4)) / 100;
+    const [lat, lon] = [degrees(30 + Number(first.county) / 40 + near), degrees(70 + Number(state.fips) / 2 + near)];
     if (year === 2020) {
-      const code = fips + (unit.kind === "place" ? place : county + (tract ? tract + (block || group) : town));
+      const code = shared[2] + block;
       return (
-        `PLST|${postal}|${level}|00|00|000|00|${record}|${level}0000US${code}|${code}|1|1|${fips}|${gnis("0")}|` +
-        `${county}|H1|${gnis(county)}|${town}|Z5|${gnis(town)}|||||||99999|99|99999999|${place}|${placeClass}|` +
-        `${placeGnis}|${tract}|${group}|${block}|9999|9|99999|99|99999999|999|99999|99|99999999|999999|9|99999|99|` +
-        `99999999|39300|1|148|99999|99999|9|999|99999|N|9||||01|||||${upper}|||||${lower}|||||${precinct}|A||99999|` +
-        `99999|${schools}||${land}|${water}|${block || name}|${name}|S||${persons}|${counts[HOMES]}|${lat}|${lon}|BK||99999`
+        `PLST|${state.postal}|${level}|00|00|000|00|${record}|${level}0000US${code}|${code}${shared[0]}${block}` +
+        `${shared[1]}${land}|${water}|${block || name}|${name}|S||${persons}|${counts[HOMES]}|+${lat}|-0${lon}|BK||99999`
       );
     }
     return (
-      `PLST  ${postal}${level}00000  ${record}11${fips}${county.padEnd(3)}H117${town.padEnd(5)}Z513${place.padEnd(5)}` +
-      `${placeClass.padEnd(2)}99${tract.padEnd(6)}${group.padEnd(1)}${block.padEnd(4)}  9999999  ` +
-      `99999999999999999999999999999999999939300  9999914899999  99999999N9         01${upper}${lower}${precinct}A` +
-      `${" ".repeat(15)}9999999999${schools}${String(land).padStart(14)}${String(water).padStart(14)}` +
-      `${name.padEnd(90)}S ${String(persons).padStart(9)}${String(counts[HOMES]).padStart(9)}${lat}${lon}BK       99999` +
-      `${gnis("0")}${gnis(county).padEnd(8)}${gnis(town).padEnd(8)}${placeGnis.padEnd(8)}${"9".repeat(32)}` +
-      `${" ".repeat(38)}19${" ".repeat(23)}`
+      `PLST  ${state.postal}${level}00000  ${record}${shared[0]}${block || "    "}${shared[1]}${toRight(land, 14)}` +
+      `${toRight(water, 14)}${name}${SPACES[90 - name.length]}S ${toRight(persons, 9)}${toRight(counts[HOMES], 9)}` +
+      `+${lat}-0${lon}${shared[2]}`
     );
   };
+}
+
+const SPACES = Array.from({ length: 90 }, (_, length) => flat(" ".repeat(length)));
+
+function toRight(value: number, width: number): string {
+  const digits = String(value);
+  return SPACES[width - digits.length] + digits;
 }
 
 export function* relationshipsOf({ fips }: MadeUpState, pieces: Piece[]): Generator<string> {

@@ -107,32 +107,39 @@ function blockMaker(countyCode: number, year: Year, blocks: MadeUpBlock[], rando
   };
 }
 
-const cubed = (value: number): number => value * value * value;
+const NOBODY = new Int32Array(COUNTS);
+/** Blocks draw their people from this many populations. Deflate looks back only a hundred lines, so it gains nothing. */
+const POPULATIONS = 20_000;
+const populations: Partial<Record<Year, Int32Array[]>> = {};
 
-/** COUNTS numbers for each block. */
-export function peopleOf(blocks: MadeUpBlock[], year: Year, random: Random): Int32Array {
-  const counts = new Int32Array(blocks.length * COUNTS);
-  const { empty, persons: mean } = YEARS[year];
+/** COUNTS numbers for each block. Blocks with the same numbers share an array. */
+export function peopleOf(blocks: MadeUpBlock[], year: Year, random: Random): Int32Array[] {
+  const { empty, persons } = YEARS[year];
+  const drawn = seededRandom(year);
+  populations[year] ??= Array.from({ length: POPULATIONS }, () => populationOf(persons, drawn));
+  const choices = populations[year];
+  return blocks.map(({ land }) =>
+    land === 0 || random() < empty ? NOBODY : choices[Math.floor(POPULATIONS * random())],
+  );
+}
+
+function populationOf(mean: number, random: Random): Int32Array {
+  const counts = new Int32Array(COUNTS);
   const part = (whole: number, share: number): number => Math.min(whole, Math.floor(whole * share + random()));
-  for (const [index, { land }] of blocks.entries()) {
-    if (land === 0 || random() < empty) continue;
-    const at = index * COUNTS;
-    const persons = Math.ceil(mean * 4 * cubed(random()) + 2 * random());
-    const hispanic = part(persons, 0.7 * cubed(random()));
-    for (const group of [0, HISPANIC_GROUP]) {
-      let left = group ? hispanic : persons - hispanic;
-      for (let race = RACES - 1; race >= 0 && left > 0; race--) {
-        const usual = race === 1 || (group && race === 5) ? 0.6 : race === 3 ? 0.25 : 0.03;
-        const ofRace = race === 0 ? left : part(left, usual * cubed(random()));
-        const adults = part(ofRace, 0.6 + 0.35 * random());
-        counts[at + group + race] = ofRace - adults;
-        counts[at + group + ADULT_GROUP + race] = adults;
-        left -= ofRace;
-      }
+  const persons = Math.ceil(mean * 4 * random() ** 3 + 2 * random());
+  const hispanic = part(persons, 0.7 * random() ** 3);
+  for (const group of [0, HISPANIC_GROUP]) {
+    let left = group ? hispanic : persons - hispanic;
+    for (let race = RACES - 1; race >= 0; race--) {
+      const usual = race === 1 || (group && race === 5) ? 0.6 : race === 3 ? 0.25 : 0.05;
+      const ofRace = race === 0 ? left : part(left, usual * random() ** 3);
+      counts[group + ADULT_GROUP + race] = part(ofRace, 0.6 + 0.35 * random());
+      counts[group + race] = ofRace - counts[group + ADULT_GROUP + race];
+      left -= ofRace;
     }
-    counts[at + HOMES] = 1 + part(persons, 0.3 + 0.25 * random());
-    counts[at + HOUSEHOLDS] = counts[at + HOMES] - part(counts[at + HOMES] - 1, 0.2 * random());
-    counts[at + IN_QUARTERS] = random() < 0.02 ? part(persons, random()) : 0;
   }
+  counts[HOMES] = 1 + part(persons, 0.3 + 0.25 * random());
+  counts[HOUSEHOLDS] = counts[HOMES] - part(counts[HOMES] - 1, 0.2 * random());
+  counts[IN_QUARTERS] = random() < 0.02 ? part(persons, random()) : 0;
   return counts;
 }
