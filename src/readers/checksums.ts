@@ -1,12 +1,28 @@
 import { createHash, type Hash } from "node:crypto";
-import { open } from "node:fs/promises";
+import { open, stat } from "node:fs/promises";
 import { explain } from "../common/errors.js";
 import type { FilePiece } from "./bytes/file.js";
-import type { DiskFile } from "./files.js";
+import { type DiskFile, stampOf } from "./files.js";
 
 interface Hashing extends DiskFile {
   hash: Hash;
   position: number;
+}
+
+/** A file's times are this coarse on some systems, so one that is younger could change and keep its stamp. */
+const SETTLING_MILLISECONDS = 2000;
+
+/** By path, what `checksumOf` has found. */
+const remembered = new Map<string, { stamp: string; sha256: string }>();
+
+/** Always reads the file. A job of this process need not hash it again while it keeps its stamp. */
+export async function checksumOf(path: string, signal?: AbortSignal): Promise<string> {
+  const [now, stamp] = [Date.now(), await stampOf(path)];
+  const hashing = { file: path, path, hash: createHash("sha256"), position: 0 };
+  await addRest(hashing, signal);
+  const sha256 = hashing.hash.digest("hex");
+  if ((await stat(path)).ctimeMs < now - SETTLING_MILLISECONDS) remembered.set(path, { stamp, sha256 });
+  return sha256;
 }
 
 /** The SHA-256 of files as they are on disk. What is offered while they are parsed need not be read a second time. */
@@ -30,15 +46,22 @@ export class Checksums {
 
   async finish(signal?: AbortSignal): Promise<{ file: string; sha256: string }[]> {
     if (this.known) return this.known;
-    for (const hashing of this.files) {
-      await addRest(hashing, signal).catch((error: unknown) => {
-        signal?.throwIfAborted();
-        throw explain(error, "UNREADABLE_FILE", "cannot be read", hashing.file);
-      });
-    }
-    this.known = this.files.map(({ file, hash }) => ({ file, sha256: hash.digest("hex") }));
+    const known = [];
+    for (const hashing of this.files) known.push({ file: hashing.file, sha256: await digestOf(hashing, signal) });
+    this.known = known;
     return this.known;
   }
+}
+
+async function digestOf(hashing: Hashing, signal?: AbortSignal): Promise<string> {
+  const earlier = remembered.get(hashing.path);
+  if (earlier && earlier.stamp === (await stampOf(hashing.path))) return earlier.sha256;
+  await addRest(hashing, signal).catch((error: unknown) => {
+    signal?.throwIfAborted();
+    throw explain(error, "UNREADABLE_FILE", "cannot be read", hashing.file);
+  });
+  // A copy, so that this can be tried again if a later file fails.
+  return hashing.hash.copy().digest("hex");
 }
 
 function add(hashing: Hashing, bytes: Uint8Array): void {

@@ -1,21 +1,10 @@
 /** Downloads on disk. Each has a record beside it, with its checksum and what tells a server which version it is. */
-import { createHash } from "node:crypto";
-import {
-  createReadStream,
-  existsSync,
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  renameSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { basename, dirname, join } from "node:path";
-import { pipeline } from "node:stream/promises";
 import * as z from "zod";
 import { systemCode } from "../../common/errors.js";
+import { checksumOf } from "../../readers/checksums.js";
 
 const RECORD_ENDING = ".record";
 
@@ -65,10 +54,8 @@ export class CachedFile {
     writeFileSync(this.path + RECORD_ENDING, `${JSON.stringify({ version: 1, ...record })}\n`);
   }
 
-  async checksum(signal?: AbortSignal): Promise<string> {
-    const hash = createHash("sha256");
-    await pipeline(createReadStream(this.path), hash, { signal });
-    return hash.digest("hex");
+  checksum(signal?: AbortSignal): Promise<string> {
+    return checksumOf(this.path, signal);
   }
 
   remove(): void {
