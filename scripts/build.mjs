@@ -57,7 +57,8 @@ const isStale = !isBeingInstalled && modified("package-lock.json") > modified("n
 if (!compilers.every(existsSync) || isStale) run("npm ci --include=dev --ignore-scripts --global=false");
 
 const inputs = fingerprint([...INPUTS, ...compilers]);
-const stamp = () => `${inputs} ${fingerprint(["dist"])}`;
+// The command's code cache is for one version of Node.
+const stamp = () => `${process.version} ${inputs} ${fingerprint(["dist"])}`;
 if (existsSync(STAMP) && readFileSync(STAMP, "utf8") === stamp()) process.exit(0);
 
 const kernelSources = readdirSync(dirname(ASSEMBLY), { recursive: true, encoding: "utf8" }).map((name) =>

@@ -1,11 +1,18 @@
 /** Joins the modules of the command and of its threads. Loading hundreds one by one is a fifth of a small job's time. */
-import { copyFileSync, readFileSync } from "node:fs";
+import { copyFileSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, relative } from "node:path";
 import { build } from "esbuild";
+import { bundleCommand } from "./bundle-command.mjs";
 
-const ENTRIES = ["dist/cli/main.js", "dist/runtime/threads/thread.js"];
+const ENTRIES = ["dist/runtime/threads/thread.js"];
 /** These have many modules, most of them unused. Other libraries stay where they are installed. */
 const BUNDLED_LIBRARIES = ["zod", "hyparquet"];
+/** The command also takes in those that every run loads, and those that a script cannot require. */
+const COMMAND_LIBRARIES = [
+  ...BUNDLED_LIBRARIES,
+  ...["commander", "fastest-levenshtein", "jsonc-parser"],
+  ...["flatbush", "flatqueue", "p-limit", "yocto-queue"],
+];
 
 /** @param {string} folder @returns {import("esbuild").Plugin} */
 function keepPlaces(folder) {
@@ -25,6 +32,7 @@ function keepPlaces(folder) {
   };
 }
 
+await bundleCommand(COMMAND_LIBRARIES);
 for (const entry of ENTRIES) {
   await build({
     entryPoints: [`./${entry}`],
@@ -41,4 +49,7 @@ for (const entry of ENTRIES) {
     logLevel: "warning",
   });
 }
-for (const name of BUNDLED_LIBRARIES) copyFileSync(`node_modules/${name}/LICENSE`, `dist/cli/${name}-LICENSE.txt`);
+for (const name of COMMAND_LIBRARIES) {
+  const licence = readdirSync(`node_modules/${name}`).find((file) => /^licen[cs]e/i.test(file));
+  copyFileSync(`node_modules/${name}/${licence}`, `dist/cli/${name}-LICENSE.txt`);
+}

@@ -31,14 +31,20 @@ addPolygonCommands(program);
 // A reader such as `head` may close the pipe early.
 process.stdout.on("error", () => process.exit());
 
-try {
-  if (needsRestart()) process.exitCode = await restart();
-  else await program.parseAsync();
-} catch (error) {
-  process.exitCode = reportFailure(error);
+// The bundle is a plain script, which cannot await here. Work that is left waiting for nothing must still fail.
+process.once("beforeExit", () => process.exit(FAILED));
+void main();
+
+async function main(): Promise<void> {
+  try {
+    if (needsRestart()) process.exitCode = await restart();
+    else await program.parseAsync();
+  } catch (error) {
+    process.exitCode = reportFailure(error);
+  }
+  // kafkajs goes on retrying a lost broker after it has been closed, which would hold the process.
+  process.stdout.write("", () => process.stderr.write("", () => process.exit()));
 }
-// kafkajs goes on retrying a lost broker after it has been closed, which would hold the process.
-process.stdout.write("", () => process.stderr.write("", () => process.exit()));
 
 function reportFailure(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : WRONG_USAGE;

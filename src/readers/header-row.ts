@@ -73,7 +73,9 @@ export function looksLikeLabels([, second, third]: SplitRow[], id: number, numbe
 }
 
 function splitEachWay(bytes: Buffer, stated?: string): Header[] {
-  return (stated ? [stated] : DELIMITERS)
+  // All those that the text lacks split it in the same way, so the first stands for them.
+  const lacked = DELIMITERS.find((mark) => !bytes.includes(mark));
+  return (stated ? [stated] : DELIMITERS.filter((mark) => mark === lacked || bytes.includes(mark)))
     .map((mark) => mark.charCodeAt(0))
     .map((delimiter) => ({ delimiter, rows: splitRows(bytes, delimiter, SAMPLE_ROWS) }));
 }

@@ -4,6 +4,9 @@ import { isPlaceholder, placeholderOf, readWritten, withoutRevisionMark } from "
 /** What other agencies and programs write for a missing value. */
 const MISSING_MARK = /^(x|F|S|D|\((D|S|NA|N)\)|n\/a|#N\/A|na|nan|null|none|\.{2,3}|-{2,}|\*|suppressed|np)$/i;
 
+/** Most values are such, and need no closer look. */
+const PLAIN_COUNT = /^(0|[1-9]\d*)$/;
+
 export interface Values {
   numbers: number[];
   /** The texts that are neither numbers nor marks for a missing one. */
@@ -21,6 +24,10 @@ export function isMissingCode(value: number): boolean {
 export function readValues(texts: string[]): Values {
   const values: Values = { numbers: [], others: [], missingMarks: [], hasLeadingZeros: false };
   for (const text of texts) {
+    if (PLAIN_COUNT.test(text)) {
+      values.numbers.push(Number(text));
+      continue;
+    }
     if (text === "NA" || placeholderOf(text) !== undefined) continue;
     const number = /^\d+$/.test(text)
       ? Number(text)
@@ -48,7 +55,7 @@ export function largest({ numbers }: Values): number {
 
 /** The median of the values other than 0. */
 export function typical({ numbers }: Values): number {
-  const sorted = numbers.filter((number) => number !== 0).sort((left, right) => left - right);
+  const sorted = new Float64Array(numbers.filter((number) => number !== 0)).sort();
   return sorted[sorted.length >> 1] ?? 0;
 }
 

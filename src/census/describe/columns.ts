@@ -80,14 +80,18 @@ export function describeColumns(columns: DescribedColumn[], context: ColumnConte
   });
   const unknown = read.filter((_, index) => known[index] === undefined);
   // Counts that were moved by weights before have fractions, and then the largest has them too.
-  const [base] = population
-    ? [population]
-    : unknown.toSorted((left, right) => typical(right.values) - typical(left.values));
+  const base = population ?? largestOf(unknown);
   return read.map((column, index) => {
     const { name, label, line, values } = column;
     const verdict = known[index] ?? byValues(column, base, population, context);
     return { ...verdict, ...companions.get(name), name, label, line, values, universe: universeOf(column) };
   });
+}
+
+/** By its typical value. */
+function largestOf(columns: Read[]): Read {
+  const sizes = columns.map(({ values }) => typical(values));
+  return columns[sizes.indexOf(sizes.reduce((most, size) => Math.max(most, size), -Infinity))];
 }
 
 /** The standard variable that is this line alone. */

@@ -83,7 +83,8 @@ function validate<Value>(
   file?: string,
   lineOf?: (path: FieldPath) => number,
 ): Value {
-  const parsed = form.schema.safeParse(value, { reportInput: true });
+  // Compiling a parser for each kind of object would take longer than the one parse that it serves.
+  const parsed = form.schema.safeParse(value, { reportInput: true, jitless: true });
   const problems = parsed.success
     ? [...(form.problems?.(parsed.data) ?? [])]
     : describeIssues(form.schema, parsed.error.issues);
