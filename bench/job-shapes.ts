@@ -36,7 +36,7 @@ async function raceDuckDb(name: string, scale: number, shape: NationShape, runs:
     [DUCKDB]: () => runDuckDb(job),
     Blockwalk: () => runBlockwalk(job, "embedded"),
   });
-  requireAgreement(outOf(job, "embedded"), outOf(job, "duckdb"));
+  await requireAgreement(outOf(job, "embedded"), outOf(job, "duckdb"));
   noteGoal(`${name}: times DuckDB`, ours.seconds / peer.seconds, goal);
   noteGoal(`${name}: GB`, ours.peakBytes / 1e9, 1);
 }
@@ -67,7 +67,7 @@ export async function benchParquet({ scale, runs }: Settings): Promise<void> {
     Blockwalk: () => runBlockwalk(parquet.job, "parquet"),
     "Blockwalk from CSV": () => runBlockwalk(job, "embedded"),
   });
-  requireAgreement(outOf(job, "parquet"), outOf(job, "polars"));
+  await requireAgreement(outOf(job, "parquet"), outOf(job, "polars"));
   requireSameTables(outOf(job, "parquet"), outOf(job, "embedded"));
   noteGoal("Parquet: times Polars", ours.seconds / peer.seconds, 1);
   noteGoal("Parquet: GB", ours.peakBytes / 1e9, 0.6);
@@ -91,7 +91,7 @@ export async function benchSmall({ runs }: Settings): Promise<void> {
     "A small state": () => runBlockwalk(job, "embedded"),
     "--help": () => measure(process.execPath, [CLI, "--help"], "ignore"),
   });
-  noteGoal("A small state: seconds", state.seconds, 1);
+  noteGoal("A small state: seconds", state.seconds, 0.5);
   noteGoal("--help: seconds", help.seconds, 0.2);
 }
 
@@ -102,5 +102,5 @@ export async function benchSpark({ scale }: Settings): Promise<void> {
     [DUCKDB]: () => runDuckDb(job),
     Blockwalk: () => runBlockwalk(job, "embedded"),
   });
-  requireAgreement(outOf(job, "embedded"), outOf(job, "spark"));
+  await requireAgreement(outOf(job, "embedded"), outOf(job, "spark"));
 }

@@ -16,12 +16,16 @@ import type { Settings } from "./measure.js";
 import { benchMicrodata } from "./microdata.js";
 import { benchNationalJob } from "./national-job.js";
 import { benchEvents, benchOverlay } from "./places.js";
+import { benchBlocks, benchMargins, benchNhgis } from "./real-shapes.js";
 import { benchReplicates } from "./replicates.js";
 import { benchReport } from "./report.js";
 import { benchStanding } from "./standing.js";
 
 const PARTS: Record<string, (settings: Settings) => Promise<void>> = {
   nation: benchNationalJob,
+  nhgis: benchNhgis,
+  margins: benchMargins,
+  blocks: benchBlocks,
   shuffled: benchShuffled,
   formats: benchFormats,
   parquet: benchParquet,

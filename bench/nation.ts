@@ -23,6 +23,16 @@ export interface NationShape {
   isWide?: boolean;
 }
 
+export interface NationJob {
+  target: { year: number; header?: object; levels: Record<string, unknown> };
+  releases: {
+    year: number;
+    source: { file: string; id: string; missing?: "skip" };
+    crosswalk: object;
+    variables: Record<string, unknown>;
+  }[];
+}
+
 type Random = () => number;
 
 /** Writes the files and the job into `folder`, unless they are there already. Gives the job's path. */
@@ -53,7 +63,7 @@ export function generateNation(folder: string, scale: number, { isShuffled, isWi
   return job;
 }
 
-function jobFor(rawColumns: string[], terms: number): object {
+function jobFor(rawColumns: string[], terms: number): NationJob {
   const variables = Array.from({ length: rawColumns.length / terms }, (_, index) => [
     `V${index + 1}`,
     rawColumns.slice(terms * index, terms * (index + 1)),

@@ -1,7 +1,7 @@
-/** Times the national job in DuckDB and in both of Blockwalk's runtimes, side by side. */
+/** Times the national job in DuckDB, in Polars and in both of Blockwalk's runtimes, side by side. */
 import { startBroker } from "./broker.js";
 import { requireAgreement, requireSameTables } from "./compare.js";
-import { DUCKDB, outOf, prepareNation, runBlockwalk, runDuckDb } from "./contenders.js";
+import { DUCKDB, outOf, POLARS, prepareNation, runBlockwalk, runDuckDb, runPolars } from "./contenders.js";
 import { noteGoal } from "./goals.js";
 import { gigabytes, type Measurement, type Settings } from "./measure.js";
 import { race } from "./race.js";
@@ -19,16 +19,18 @@ export async function benchNationalJob({ scale, runs, shuffled, kafka, workers }
     return measured;
   };
   try {
-    const [peer, embedded, streamed] = await race(runs, {
+    const [duckDb, polars, embedded, streamed] = await race(runs, {
       [DUCKDB]: () => runDuckDb(job),
+      [POLARS]: () => runPolars(job),
       Embedded: () => runBlockwalk(job, "embedded"),
       ...(broker && { Kafka: runOnKafka }),
     });
-    requireAgreement(expected, outOf(job, "duckdb"));
-    noteGoal("Embedded: times DuckDB", embedded.seconds / peer.seconds, shuffled ? 0.8 : 0.5);
-    noteGoal("Embedded: GB", embedded.peakBytes / 1e9, 1);
+    for (const peer of ["duckdb", "polars"]) await requireAgreement(expected, outOf(job, peer));
+    const faster = Math.min(duckDb.seconds, polars.seconds);
+    noteGoal("Embedded: times the faster peer", embedded.seconds / faster, shuffled ? 0.8 : 0.35);
+    noteGoal("Embedded: MB", embedded.peakBytes / 1e6, shuffled ? 1000 : 512);
     if (!broker) return;
-    noteGoal("Kafka: times DuckDB", streamed.seconds / peer.seconds, 2);
+    noteGoal("Kafka: times DuckDB", streamed.seconds / duckDb.seconds, 1);
 
     const services: Record<string, object> = {};
     for (const count of workers) {

@@ -3,31 +3,65 @@
 import json
 import os
 import sys
+import tempfile
+import zipfile
+from concurrent.futures import ThreadPoolExecutor
 
 import duckdb
 from usage import note_usage
 
 LEVEL_DIGITS = {"tract": 11, "county": 5, "place": 7}
+PLAIN_NAMES = {"id": "GEOID", "from": "GEOID00", "to": "GEOID10", "area": "PAREA", "state": "STATE", "place": "PLACE"}
+# The crosswalk has GEOIDs beside its GISJOINs, and those are quicker to read.
+NHGIS_NAMES = {
+    "id": "substr(GISJOIN, 2)::BIGINT // 1000000000000000 * 10000000000000"
+    " + substr(GISJOIN, 2)::BIGINT // 100000000000 % 1000 * 10000000000 + substr(GISJOIN, 2)::BIGINT % 10000000000",
+    "from": "blk2000ge",
+    "to": "blk2010ge",
+    "area": "parea",
+    "state": "STATEA",
+    "place": "PLACEA",
+}
 
 
-def load(data: str, terms: list[list[str]]) -> str:
-    raw = ", ".join(f"'{column}': 'INTEGER'" for columns in terms for column in columns)
+def unzipped(path: str, scratch: str) -> str:
+    if not path.endswith(".zip"):
+        return path
+    with zipfile.ZipFile(path) as archive:
+        return archive.extract(archive.namelist()[0], scratch)
+
+
+def read(path: str, types: dict[str, str]) -> str:
+    """Columns without a type are text, which DuckDB skips unless the query uses them."""
+    with open(path, encoding="utf-8") as file:
+        columns = {name: types.get(name.upper(), "VARCHAR") for name in file.readline().rstrip().split(",")}
+    return f"read_csv('{path}', header = true, auto_detect = false, columns = {columns})"
+
+
+def read_crosswalk(path: str, names: dict[str, str]) -> str:
+    types = {names["from"].upper(): "BIGINT", names["to"].upper(): "BIGINT", "WEIGHT": "DOUBLE", "PAREA": "DOUBLE"}
+    return f"""(
+        SELECT {names["from"]} AS block, {names["to"]} AS target, WEIGHT AS w, {names["area"]} AS a
+        FROM {read(path, types)} WHERE w > 0 OR a > 0
+    )"""
+
+
+def load_source(path: str, names: dict[str, str], terms: list[list[str]]) -> str:
+    types = {"GEOID": "BIGINT"} | {column: "INTEGER" for columns in terms for column in columns}
     sums = ", ".join(f"{' + '.join(columns)} AS V{v}" for v, columns in enumerate(terms, 1))
-    return f"""
-        SET preserve_insertion_order = false;
-        CREATE TEMP TABLE source AS
-        SELECT GEOID AS block, {sums}
-        FROM read_csv('{data}/source.csv', header = true, auto_detect = false, columns = {{'GEOID': 'BIGINT', {raw}}});
+    return f"CREATE TEMP TABLE source AS SELECT {names['id']} AS block, {sums} FROM {read(path, types)};"
 
+
+def load_links(crosswalk: str, header: str, names: dict[str, str]) -> str:
+    state, place = names["state"], names["place"]
+    return f"""
         CREATE TEMP TABLE links AS
-        SELECT x.GEOID00 AS block, x.GEOID10 // 10000 AS tract,
-               CASE WHEN h.PLACE = 99999 THEN -1 ELSE h.STATE * 100000 + h.PLACE END AS place,
-               sum(x.WEIGHT) AS w, sum(x.PAREA) AS a
-        FROM read_csv('{data}/crosswalk.csv', header = true, auto_detect = false,
-                      columns = {{'GEOID00': 'BIGINT', 'GEOID10': 'BIGINT', 'WEIGHT': 'DOUBLE', 'PAREA': 'DOUBLE'}}) x
-        JOIN read_csv('{data}/header.csv', header = true, auto_detect = false,
-                      columns = {{'GEOID': 'BIGINT', 'STATE': 'INTEGER', 'PLACE': 'INTEGER'}}) h ON h.GEOID = x.GEOID10
-        WHERE x.WEIGHT > 0 OR x.PAREA > 0
+        SELECT block, target // 10000 AS tract, place, sum(w) AS w, sum(a) AS a
+        FROM {read_crosswalk(crosswalk, names)}
+        JOIN (
+            SELECT {names["id"]} AS target, CASE WHEN {place} = 99999 THEN -1 ELSE {state} * 100000 + {place} END AS place
+            FROM {read(header, {"GEOID": "BIGINT", state: "INTEGER", place: "INTEGER"})}
+        ) USING (target)
         GROUP BY ALL;
     """
 
@@ -75,16 +109,43 @@ def level(name: str, out: str, variables: range) -> str:
     """
 
 
-def main(job: str, out: str) -> None:
-    with open(job, encoding="utf-8") as file:
-        terms = list(json.load(file)["releases"][0]["variables"].values())
+def blocks(crosswalk: str, out: str, variables: range) -> str:
+    figures = ", ".join(
+        f"sum(V{v} * w)::DECIMAL(12, 2) AS V{v}_2000, sum(V{v} * inside)::INTEGER AS V{v}_2000_lower,"
+        f" sum(V{v})::INTEGER AS V{v}_2000_upper"
+        for v in variables
+    )
+    return f"""
+        CREATE TEMP TABLE links AS
+        SELECT block, target, sum(w) AS w, sum(a) AS a FROM {read_crosswalk(crosswalk, PLAIN_NAMES)} GROUP BY ALL;
+        COPY (
+            WITH spans AS (SELECT block, (count(*) = 1 AND sum(a) >= 1 - 1e-6)::INTEGER AS inside FROM links GROUP BY block)
+            SELECT lpad(target::VARCHAR, 15, '0') AS id, {figures}
+            FROM links JOIN spans USING (block) JOIN source USING (block) GROUP BY target ORDER BY target
+        ) TO '{out}/block.csv' (HEADER);
+    """
+
+
+def main(path: str, out: str) -> None:
+    with open(path, encoding="utf-8") as file:
+        job = json.load(file)
+    release, target = job["releases"][0], job["target"]
+    terms = list(release["variables"].values())
     variables = range(1, len(terms) + 1)
+    names = NHGIS_NAMES if release["source"]["id"] == "GISJOIN" else PLAIN_NAMES
+    parts = [part for part in (release["source"], release["crosswalk"], target.get("header")) if part]
     os.makedirs(out, exist_ok=True)
-    connection = duckdb.connect()
-    connection.execute(load(os.path.dirname(job), terms))
-    connection.execute(classify(variables))
-    for name in LEVEL_DIGITS:
-        connection.execute(level(name, out, variables))
+    with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor() as threads:
+        files = list(threads.map(lambda part: unzipped(os.path.join(os.path.dirname(path), part["file"]), scratch), parts))
+        connection = duckdb.connect(config={"preserve_insertion_order": False, "temp_directory": f"{scratch}/spill"})
+        connection.execute(load_source(files[0], names, terms))
+        if "block" in target["levels"]:
+            connection.execute(blocks(files[1], out, variables))
+        else:
+            connection.execute(load_links(files[1], files[2], names))
+            connection.execute(classify(variables))
+            for name in LEVEL_DIGITS:
+                connection.execute(level(name, out, variables))
     note_usage("duckdb")
 
 

@@ -1,4 +1,4 @@
-"""The national job in Polars, from Parquet. Usage: polars_peer.py JOB OUT_FOLDER, or polars_peer.py CSV PARQUET"""
+"""The national job in Polars. Usage: polars_peer.py JOB OUT_FOLDER, or to convert a file, polars_peer.py CSV PARQUET"""
 
 import json
 import os
@@ -18,6 +18,16 @@ def convert(source: str, target: str) -> None:
     pl.scan_csv(source, schema_overrides=types).sink_parquet(target)
 
 
+def scan(path: str) -> pl.LazyFrame:
+    """A CSV is given its types, so that none is inferred and ids are parsed straight to integers."""
+    if path.endswith(".parquet"):
+        return pl.scan_parquet(path)
+    with open(path, encoding="utf-8") as file:
+        names = file.readline().rstrip().split(",")
+    types = {name: pl.Int64 if name in ID_COLUMNS else pl.Int32 if name.startswith("C") else pl.Float64 for name in names}
+    return pl.scan_csv(path, schema=types, quote_char=None)
+
+
 def number(column: str) -> pl.Expr:
     return pl.col(column).cast(pl.Int64)
 
@@ -25,7 +35,7 @@ def number(column: str) -> pl.Expr:
 def load(job: dict, folder: str) -> list[pl.DataFrame]:
     release = job["releases"][0]
     source, crosswalk, header = (
-        pl.scan_parquet(os.path.join(folder, part["file"]))
+        scan(os.path.join(folder, part["file"]))
         for part in (release["source"], release["crosswalk"], job["target"]["header"])
     )
     sums = {name: pl.sum_horizontal(columns) for name, columns in release["variables"].items()}
