@@ -54,8 +54,9 @@ export function levelOfPrefix(id: string): string | undefined {
 /** Cuts Census ids to one level. Neighbouring rows mostly lie in one unit, so it remembers the last one's range. */
 export class Cutter {
   private unit = UNKNOWN;
-  private low = Number.POSITIVE_INFINITY;
-  private high = Number.POSITIVE_INFINITY;
+  /** The keys from `low` up to `high` are in the unit that was cut last. */
+  low = Number.POSITIVE_INFINITY;
+  high = Number.POSITIVE_INFINITY;
 
   constructor(
     private readonly digits: number,
@@ -67,21 +68,20 @@ export class Cutter {
     return this.isNear(key) ? this.unit : this.cutAnew(key);
   }
 
-  /** Whether two ids are of one length and in one unit. */
-  agree(left: number, right: number): boolean {
-    const unit = this.cut(left);
-    if (this.isNear(left) && this.isNear(right)) return true;
-    return unit !== UNKNOWN && unit === this.cut(right) && digitCount(left) === digitCount(right);
+  /** How many ids of a length a unit spans; 0 if such ids cannot be cut. */
+  spanOf(length: number): number {
+    const isCut = length >= this.digits && levelOfDigits(length, this.scheme) !== undefined;
+    return isCut ? POWERS_OF_TEN[length - this.digits] : 0;
   }
 
-  private isNear(key: number): boolean {
+  isNear(key: number): boolean {
     return key >= this.low && key < this.high;
   }
 
   private cutAnew(key: number): number {
     const length = digitCount(key);
-    if (length < this.digits || levelOfDigits(length, this.scheme) === undefined) return UNKNOWN;
-    const span = POWERS_OF_TEN[length - this.digits];
+    const span = this.spanOf(length);
+    if (span === 0) return UNKNOWN;
     this.unit = Math.floor((isLettered(key) ? digitKey(digitValue(key), length) : key) / span);
     this.low = this.unit * span;
     this.high = this.low + span;

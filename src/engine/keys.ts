@@ -8,13 +8,11 @@
  *   from 6e15      the same with 13 digits, as when its leading zero is lost
  */
 
-import { LETTERED, LETTERS, MOST_DIGITS, SHORT_LETTERED } from "./kernel/codes.js";
+import { LETTERED, LETTERS, MOST_DIGITS, SHORT_LETTERED, UNKNOWN } from "./kernel/codes.js";
 import type { Texts } from "./kernel/texts.js";
 
-/** No id: as a unit, "in no unit". */
-export const BLANK = 0;
-/** The unit of a block that the header lacks, or of an id that cannot be cut. */
-export const UNKNOWN = 1;
+export { BLANK, UNKNOWN } from "./kernel/codes.js";
+export const PAST_ALL_KEYS = 9e15;
 export const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, exponent) => Number(`1e${exponent}`));
 
 export function digitKey(value: number, length: number): number {

@@ -1,6 +1,7 @@
 /**
  * The margin of a sum, by the Census Bureau's rule: the root of the sum of the squared margins, in which the estimates
- * of 0 count once, with the largest of their margins.
+ * of 0 count once, with the largest of their margins. A unit's margin is that of its blocks' margins × weights, which
+ * the kernel's `addVariances` adds in the same way.
  */
 export class MarginSum {
   private variance = 0;
@@ -20,15 +21,6 @@ export class MarginSum {
   result(kind: "margin" | "zeros"): number {
     return kind === "margin" ? Math.sqrt(this.variance + this.largestOfZeros ** 2) : this.largestOfZeros || 0;
   }
-}
-
-/** What a weighted block's estimates of 0 give a unit: all its variance if it is 0, or that of its parts that are. */
-export function varianceOfZeros(isZero: boolean, margin: number, marginOfZeros: number, weight: number): number {
-  return ((isZero ? margin : marginOfZeros) * weight) ** 2;
-}
-
-export function varianceOfOthers(margin: number, weight: number, ofZeros: number): number {
-  return Math.max(0, (margin * weight) ** 2 - ofZeros);
 }
 
 /** The Bureau's margin of a proportion, and that of a ratio where the first has no root. */

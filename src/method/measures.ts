@@ -1,4 +1,6 @@
 import type { Where } from "../common/json/fields.js";
+import type { MarginPlaces } from "../engine/kernel/postings.js";
+import type { MeasureSpan } from "../engine/kernel/records.js";
 
 /** One number for each source unit, which the weights then allocate. */
 export interface Measure {
@@ -33,18 +35,17 @@ export interface Count {
   upper?: number;
 }
 
-/** The measures that share one weight: those from `start` are added, and those from `margins` to `end` are margins. */
-export interface MeasureRange {
-  start: number;
-  margins: number;
-  end: number;
-}
-
 export function isOfMargins({ kind }: Pick<Measure, "kind">): boolean {
   return kind === "margin" || kind === "zeros";
 }
 
-export function rangeOf(measures: Measure[], weight: number): MeasureRange {
+export function marginPlacesOf(measures: Measure[]): MarginPlaces[] {
+  return measures.flatMap(({ kind, estimate, zeros }, margin) =>
+    kind === "margin" ? { margin, estimate, zeros } : [],
+  );
+}
+
+export function rangeOf(measures: Measure[], weight: number): MeasureSpan {
   const start = measures.findIndex((measure) => measure.weight === weight);
   const own = measures.filter((measure) => measure.weight === weight);
   return { start, margins: start + own.filter((measure) => !isOfMargins(measure)).length, end: start + own.length };

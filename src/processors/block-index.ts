@@ -12,34 +12,29 @@ const REPEAT_ADVICE = 'pick rows with "where", or add them up with "repeats": "s
 /** The rows of a source, a header or a table of densities, sorted and found by their id. */
 export class BlockIndex {
   readonly ids = new SortedKeys();
-  /** Each id's position in the cells. */
-  offsets: Int32Array = new Int32Array(0);
+  /** Each id's first row. */
+  starts: Int32Array = new Int32Array(0);
 
   constructor(readonly rows: Rows) {}
 
   /** A source may not repeat a block, as it would count twice. The others may, if they say the same of it. */
   build(seal: Seal, role: "source" | "header" | "density table"): void {
-    this.rows.sortBy(ID);
-    const { cells, count, width } = this.rows;
-    const { ids } = this;
-    ids.clear(count);
-    if (this.offsets.length < count) this.offsets = new Int32Array(ids.keys.length);
-    let clash: [first: number, second: number] | undefined;
-    for (let at = 0, first = 0; at < count * width; at += width) {
-      if (at === 0 || cells[at + ID] !== cells[first + ID]) {
-        first = at;
-        this.offsets[ids.push(cells[at + ID])] = at;
-      } else if (role === "source" || !this.agree(first, at)) {
-        if (!clash || cells[at + LINE] < cells[clash[1] + LINE]) clash = [first, at];
-      }
-    }
-    if (clash) this.refuse(seal, role, ...clash);
+    const { rows } = this;
+    rows.sortBy(ID);
+    if (this.starts.length <= rows.count) this.starts = rows.kernel.integers(Math.ceil(1.25 * rows.count) + 1);
+    this.ids.take(rows, ID, this.starts);
+    if (this.ids.size < rows.count) this.checkRepeats(seal, role);
+  }
+
+  /** Where the row of the id with this number is in the cells. */
+  positionOf(index: number): number {
+    return this.starts[index] * this.rows.width;
   }
 
   /** The position of an id's row in the cells, or ABSENT. */
   find(key: number): number {
     const index = this.ids.find(key);
-    return index === ABSENT ? ABSENT : this.offsets[index];
+    return index === ABSENT ? ABSENT : this.positionOf(index);
   }
 
   /** Copies a block's fields to `into`, or UNKNOWN for each if there is no such block. */
@@ -49,6 +44,19 @@ export class BlockIndex {
     for (let field = FIELDS; field < width; field++) {
       into[offset + field - FIELDS] = at === ABSENT ? UNKNOWN : cells[at + field];
     }
+  }
+
+  private checkRepeats(seal: Seal, role: string): void {
+    const { cells, width } = this.rows;
+    let clash: [first: number, second: number] | undefined;
+    for (let index = 0; index < this.ids.size; index++) {
+      const first = this.positionOf(index);
+      for (let at = first + width; at < this.positionOf(index + 1); at += width) {
+        if (role !== "source" && this.agree(first, at)) continue;
+        if (!clash || cells[at + LINE] < cells[clash[1] + LINE]) clash = [first, at];
+      }
+    }
+    if (clash) this.refuse(seal, role, ...clash);
   }
 
   private agree(first: number, second: number): boolean {

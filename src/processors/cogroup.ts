@@ -63,7 +63,8 @@ export class Cogroup {
     settleTextKeys(texts, [read, links, header.rows]);
 
     const other = seals.crosswalk ? { rows: links, column: FROM } : { rows: header.rows, column: ID };
-    tally.restoredIds = this.zeros.restore({ rows: read, column: ID }, other, join.sourceScheme);
+    const digits = commonLength(read.rangeOf(ID));
+    tally.restoredIds = this.zeros.restore({ rows: read, column: ID, digits }, other, join.sourceScheme);
     this.gatherer?.gatherInto(source.rows);
     if (join.summaryLevel !== undefined) tally.unselectedRows = this.dropOtherLevels(join.summaryLevel);
     if (join.countsMatches && (seals.crosswalk || seals.header))
@@ -73,13 +74,13 @@ export class Cogroup {
     // Examples are of the first rows, so they are taken before the sorting.
     if (source.rows.count > 0) tally.sourceId = keyText(source.rows.get(0, ID), texts);
     if (links.count > 0) tally.crosswalkId = keyText(links.get(0, FROM), texts);
-    tally.sourceShapes = this.shapesOf(source.rows, ID, join.sourceScheme);
+    tally.sourceShapes = this.shapesOf(source.rows, ID, join.sourceScheme, digits > 0 && tally.restoredIds === 0);
     if (!seals.crosswalk && join.levels.some(({ kind }) => kind === "cut")) this.findStateTotal(tally.sourceShapes);
     if (seals.source) source.build(seals.source, "source");
     if (seals.crosswalk && join.keeping)
       pickLinks(links, source, join.weights.length, keepsThrough(join, crosswalkRoles(join).length));
     if (seals.crosswalk && join.levels.some((level) => level.kind === "cut")) {
-      tally.targetShapes = this.shapesOf(links, TO, join.targetScheme);
+      tally.targetShapes = this.shapesOf(links, TO, join.targetScheme, commonLength(links.rangeOf(TO)) > 0);
     }
     if (!seals.crosswalk && join.levels.length > 0) this.linkBlocksToThemselves();
     if (join.skipsUnlisted && seals.header)
@@ -169,7 +170,7 @@ export class Cogroup {
     if (join.absentIsZero || !join.levels.some(({ kind }) => kind === "header")) return;
     for (let index = 0; index < header.ids.size; index++) {
       if (source.find(header.ids.keys[index]) === ABSENT)
-        add(header.ids.keys[index], header.rows.cells[header.offsets[index] + LINE]);
+        add(header.ids.keys[index], header.rows.cells[header.positionOf(index) + LINE]);
     }
   }
 
@@ -200,9 +201,9 @@ export class Cogroup {
     }
   }
 
-  private shapesOf(rows: Rows, column: number, scheme: IdScheme): Shapes {
+  private shapesOf(rows: Rows, column: number, scheme: IdScheme, areOfOneLength: boolean): Shapes {
     const { cells, width } = rows;
-    const count = commonLength(rows.rangeOf(column)) > 0 ? 1 : rows.count;
+    const count = areOfOneLength ? Math.min(1, rows.count) : rows.count;
     const shapes: Shapes = {};
     let seen = 1;
     for (let at = 0; at < count * width; at += width) {

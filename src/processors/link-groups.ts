@@ -1,9 +1,9 @@
 import { FROM, LINE, TO, WEIGHTS } from "../engine/frames/layouts.js";
 import type { Rows } from "../engine/frames/rows.js";
+import { LONGEST_INSERTION } from "../engine/kernel/codes.js";
+import { orderLinks } from "../engine/kernel/links.js";
 import { type Seal, tableOf } from "../job/seal.js";
 import { SortedKeys } from "./sorted-keys.js";
-
-const LARGEST_INSERTION_SORT = 24;
 
 /** Links grouped by source block. Within a group they are in the fixed order of addition: target, area, weights. */
 export class LinkGroups {
@@ -28,39 +28,26 @@ export class LinkGroups {
     const { cells, count, kernel } = links;
     if (this.starts.length <= count) {
       this.starts = kernel.integers(Math.ceil(1.25 * count) + 1);
-      this.offsets = new Int32Array(this.starts.length);
+      this.offsets = kernel.integers(this.starts.length);
     }
-    this.group(links);
-    listRows(this.offsets, links);
-    this.sort(cells);
+    this.blocks.take(links, FROM, this.starts);
+    if (!orderLinks(links, this.sharesEnd, this.offsets)) this.sortLargeGroups(cells);
     return this.seal && this.seal.tables.length > 1 ? this.dropRepeats(cells, this.seal) : 0;
+  }
+
+  get linkCount(): number {
+    return this.starts[this.blocks.size];
   }
 
   linksOf(group: number): Int32Array {
     return this.offsets.subarray(this.starts[group], this.starts[group + 1]);
   }
 
-  private group(links: Rows): void {
-    const { cells, width } = links;
-    const { blocks, starts } = this;
-    const groups = links.findRuns(FROM, starts);
-    blocks.clear(groups);
-    for (let group = 0; group < groups; group++) blocks.push(cells[starts[group] * width + FROM]);
-  }
-
-  private sort(cells: Float64Array): void {
-    const { starts, offsets, sharesEnd } = this;
+  private sortLargeGroups(cells: Float64Array): void {
+    const { starts, sharesEnd } = this;
     for (let group = 0; group < this.blocks.size; group++) {
-      const start = starts[group];
-      const end = starts[group + 1];
-      if (end - start > LARGEST_INSERTION_SORT) sortMany(cells, this.linksOf(group), sharesEnd);
-      for (let next = start + 1; next < end; next++) {
-        const link = offsets[next];
-        let at = next;
-        for (; at > start && compareLinks(cells, offsets[at - 1], link, sharesEnd) > 0; at--)
-          offsets[at] = offsets[at - 1];
-        offsets[at] = link;
-      }
+      if (starts[group + 1] - starts[group] > LONGEST_INSERTION)
+        this.linksOf(group).sort((left, right) => compareLinks(cells, left, right, sharesEnd));
     }
   }
 
@@ -83,18 +70,9 @@ export class LinkGroups {
   }
 }
 
-/** Not a second loop of `group`, where V8 would throw away its optimized code for each shard. */
-function listRows(offsets: Int32Array, { count, width }: Rows): void {
-  for (let row = 0; row < count; row++) offsets[row] = row * width;
-}
-
 function mostInOneTable(cells: Float64Array, links: Int32Array, seal: Seal): number {
   const counts = new Int32Array(seal.tables.length);
   return links.reduce((most, link) => Math.max(most, ++counts[tableOf(seal, cells[link + LINE])]), 0);
-}
-
-function sortMany(cells: Float64Array, offsets: Int32Array, sharesEnd: number): void {
-  offsets.sort((left, right) => compareLinks(cells, left, right, sharesEnd));
 }
 
 function compareLinks(cells: Float64Array, left: number, right: number, sharesEnd: number): number {

@@ -1,9 +1,8 @@
-import { AREA, WEIGHTS } from "../engine/frames/layouts.js";
 import type { Texts } from "../engine/kernel/texts.js";
 import { BLANK, UNKNOWN } from "../engine/keys.js";
 import type { Join, Level } from "../job/join.js";
 import { keyOfLabel, piecesAt } from "../job/placement.js";
-import { Shares } from "./shares.js";
+import { Shares, SPLIT } from "./shares.js";
 
 interface KeyedPiece {
   key: number;
@@ -27,34 +26,29 @@ class PlacedShares extends Shares {
     super(level, join);
   }
 
-  override clear(): void {
-    super.clear();
-    this.pieces.clear();
-  }
-
   /** A file of blocks' polygons is often cut to the shapes' own area, and those that it lacks lie outside. */
   override unitKey(cells: Float64Array, link: number): number {
     const key = super.unitKey(cells, link);
     return key === UNKNOWN && this.level.shapes?.blocks ? BLANK : key;
   }
 
-  override isSplit(cells: Float64Array, link: number): boolean {
-    return this.piecesOf(cells, link) !== undefined;
+  override piecesOf(cells: Float64Array, link: number): [unit: number, share: number][] {
+    return this.keyedPieces(cells, link)?.map(({ key, share, name }) => [this.unitNamed(key, name), share]) ?? [];
   }
 
-  override unitsOf(cells: Float64Array, link: number): [unit: number, share: number][] {
-    return (
-      this.piecesOf(cells, link)?.map(({ key, share, name }) => [this.unitNamed(key, name), share]) ??
-      super.unitsOf(cells, link)
-    );
+  protected override numberLinks(cells: Float64Array, offsets: Int32Array, count: number): void {
+    this.pieces.clear();
+    for (let index = 0; index < count; index++) {
+      const link = offsets[index];
+      const name = this.nameColumn > 0 ? cells[link + this.nameColumn] : BLANK;
+      const isSplit = this.keyedPieces(cells, link) !== undefined;
+      // The pieces' units get their numbers now too, so that the shard's units are known before any is added to.
+      if (isSplit) this.piecesOf(cells, link);
+      this.unitOfLink[index] = isSplit ? SPLIT : this.unitNamed(this.unitKey(cells, link), name);
+    }
   }
 
-  protected override take(cells: Float64Array, link: number, weight: number): void {
-    for (const [unit, share] of this.unitsOf(cells, link))
-      this.add(unit, share * cells[link + WEIGHTS + weight], share * cells[link + AREA]);
-  }
-
-  private piecesOf(cells: Float64Array, link: number): KeyedPiece[] | undefined {
+  private keyedPieces(cells: Float64Array, link: number): KeyedPiece[] | undefined {
     const { pieces, texts } = this;
     const key = this.unitKey(cells, link);
     if (key < 0 && !pieces.has(key))

@@ -1,14 +1,15 @@
 import { Cutter } from "../census/ids.js";
 import type { Batch, BatchWriter } from "../engine/frames/batch.js";
 import { readFrames } from "../engine/frames/frame.js";
-import { AREA, FIELDS, FROM, headerLayout, ID, LINE, linkLayout, TO, WEIGHTS } from "../engine/frames/layouts.js";
+import { FIELDS, FROM, headerLayout, ID, linkLayout, TO, WEIGHTS } from "../engine/frames/layouts.js";
 import { Rows, settleTextKeys } from "../engine/frames/rows.js";
+import { LinkRoller } from "../engine/kernel/links.js";
 import type { Texts } from "../engine/kernel/texts.js";
-import { BLANK, UNKNOWN } from "../engine/keys.js";
+import { BLANK } from "../engine/keys.js";
 import { headerFieldCount, type SealedJoin, sealOf, sealOfRowsAsRead } from "../job/join.js";
 import { crosswalkRoles } from "../job/stages.js";
 import { BlockIndex } from "./block-index.js";
-import { keepsThrough, linkToItself, offeredLine, rankOfLine, targetsOf } from "./kept-links.js";
+import { keepsThrough, linkToItself, offeredLine, targetsOf } from "./kept-links.js";
 import { ABSENT } from "./key-index.js";
 import { LinkGroups } from "./link-groups.js";
 import { countMatches } from "./matches.js";
@@ -27,8 +28,7 @@ export class RollUp implements Processor<LinkFacts> {
   private readonly header: BlockIndex;
   private readonly groups: LinkGroups;
   private readonly zeros = new ZeroRestorer();
-  /** For the finest level that is cut from the id. */
-  private readonly cutter?: Cutter;
+  private readonly roller: LinkRoller;
 
   constructor(
     private readonly sealed: SealedJoin,
@@ -44,7 +44,9 @@ export class RollUp implements Processor<LinkFacts> {
     const cuts = join.levels.map((level) =>
       level.kind === "cut" ? level.digits : level.kind === "target" ? Infinity : 0,
     );
-    if (cuts.some(Boolean)) this.cutter = new Cutter(Math.max(...cuts), join.targetScheme);
+    // Rows may merge only within a unit of the finest level that is cut from the id.
+    const cutter = cuts.some(Boolean) ? new Cutter(Math.max(...cuts), join.targetScheme) : undefined;
+    this.roller = new LinkRoller(writer.kernel, cutter && ((length) => cutter.spanOf(length)));
   }
 
   process(frames: ShardFrames): { batch: Batch; facts: LinkFacts } {
@@ -66,47 +68,10 @@ export class RollUp implements Processor<LinkFacts> {
       facts.matches = { ...facts.matches, shapes: this.countPlacedBlocks() };
     facts.repeatedRows = groups.build(crosswalk);
     facts.rows = crosswalk.count;
-    this.rollUpBlocks();
+    this.roller.rollUp(crosswalk, groups.offsets.subarray(0, groups.linkCount), header, links);
     if (keepsThrough(join, crosswalkRoles(join).length)) this.offerHeaderLinks();
     this.writer.writeByShard(links, FROM, join.shards);
     return { batch: this.writer.finish(), facts };
-  }
-
-  private rollUpBlocks(): void {
-    const { groups, links } = this;
-    links.clear();
-    links.reserve(this.crosswalk.count);
-    let link = 0;
-    for (let group = 0; group < groups.blocks.size; group++) link = this.rollUpBlock(group, link);
-    links.count = link / links.width;
-  }
-
-  /** Writes a block's links from position `first` on, and gives their end. */
-  private rollUpBlock(group: number, first: number): number {
-    const { starts, offsets } = this.groups;
-    const { cells: rows, width: units } = this.crosswalk;
-    const { cells, width } = this.links;
-    let link = first;
-    for (let index = starts[group]; index < starts[group + 1]; index++) {
-      const row = offsets[index];
-      const to = rows[row + TO];
-      if (to === BLANK) cells.fill(BLANK, link + units, link + width);
-      else this.header.copyFields(to, cells, link + units);
-      const last = link - width;
-      if (
-        link > first &&
-        haveSameUnits(cells, last + units, link + units, width - units) &&
-        this.areAlike(cells[last + TO], to) &&
-        // An offered link stays apart from those that may take its place.
-        rankOfLine(rows[row + LINE]) === rankOfLine(cells[last + LINE])
-      ) {
-        for (let column = AREA; column < units; column++) cells[last + column] += rows[row + column];
-      } else {
-        for (let column = 0; column < units; column++) cells[link + column] = rows[row + column];
-        link += width;
-      }
-    }
-    return link;
   }
 
   /** The header's blocks that lie in some shape, and how many of them the crosswalk leads to. */
@@ -118,7 +83,7 @@ export class RollUp implements Processor<LinkFacts> {
     const ledTo = targetsOf(this.crosswalk);
     const matches = { left: ledTo.size, right: 0, both: 0 };
     for (let index = 0; index < header.ids.size; index++) {
-      if (fields.every((field) => header.rows.cells[header.offsets[index] + FIELDS + field] === BLANK)) continue;
+      if (fields.every((field) => header.rows.cells[header.positionOf(index) + FIELDS + field] === BLANK)) continue;
       matches.right++;
       matches.both += Number(ledTo.find(header.ids.keys[index]) !== ABSENT);
     }
@@ -136,15 +101,4 @@ export class RollUp implements Processor<LinkFacts> {
       header.copyFields(key, links.cells, link + WEIGHTS + join.weights.length);
     }
   }
-
-  /** Whether two targets are in the same units of the levels that need no header. */
-  private areAlike(left: number, right: number): boolean {
-    return left === right || this.cutter === undefined || this.cutter.agree(left, right);
-  }
-}
-
-/** Links with an unknown unit stay apart, so that an error can name the very row. */
-function haveSameUnits(cells: Float64Array, first: number, second: number, fields: number): boolean {
-  for (let field = 0; field < fields; field++) if (cells[first + field] !== cells[second + field]) return false;
-  return cells[first] !== UNKNOWN;
 }

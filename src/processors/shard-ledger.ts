@@ -1,6 +1,6 @@
 import { CellTable } from "../engine/kernel/cells.js";
 import type { Kernel } from "../engine/kernel/kernel.js";
-import type { Account } from "../method/ledger.js";
+import { type Account, termOfRemainder } from "../method/ledger.js";
 import type { Tally } from "./tally.js";
 
 /** An account of the ledger while a shard is worked on. The kernel adds to its amounts. */
@@ -53,6 +53,11 @@ export class ShardLedger {
   clear(): void {
     for (const account of this.all) account.clear();
     this.lostToSlivers.fill(0);
+  }
+
+  /** For a block whose weights sum to this, and not to 1. */
+  ofRemainder(total: number): OpenAccount {
+    return termOfRemainder(total) === "weightShortOfOne" ? this.weightShortOfOne : this.weightOverOne;
   }
 
   closeInto(tally: Tally): void {

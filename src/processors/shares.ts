@@ -1,9 +1,17 @@
 import { Cutter } from "../census/ids.js";
 import { AREA, TO, WEIGHTS } from "../engine/frames/layouts.js";
+import type { Rows } from "../engine/frames/rows.js";
 import { BLANK, UNKNOWN } from "../engine/keys.js";
 import { type Join, type Level, mayOverlap } from "../job/join.js";
 import { liesInside, liesInsideOverlap, SLIVER, touches } from "../method/bounds.js";
 import { KeyIndex } from "./key-index.js";
+import type { LinkGroups } from "./link-groups.js";
+
+/** The numbers of the two keys that are no unit. */
+export const NO_UNIT = 0;
+export const UNKNOWN_UNIT = 1;
+/** In place of a unit's number, for a link whose own target is not wholly in one unit. Only shapes bring that about. */
+export const SPLIT = -1;
 
 /** Rolls one source block's links up to a level: its summed weight and area in each unit that it leads to. */
 export class Shares {
@@ -12,6 +20,8 @@ export class Shares {
   weights: Float64Array = new Float64Array(64);
   areas: Float64Array = new Float64Array(64);
   names: Float64Array = new Float64Array(64);
+  /** The number of each link's unit, in the order of the groups. */
+  unitOfLink: Int32Array = new Int32Array(0);
   /** The numbers of the block's units: the first `count` entries. */
   readonly reached: number[] = [];
   count = 0;
@@ -21,10 +31,8 @@ export class Shares {
   /** The block for which a unit's weight and area were last set. */
   private visits: Float64Array = new Float64Array(64);
   private visit = 0;
-  private lastKey = Number.NaN;
-  private lastUnit = 0;
   private readonly column: number;
-  private readonly nameColumn: number;
+  protected readonly nameColumn: number;
   private readonly cutter?: Cutter;
 
   constructor(
@@ -38,10 +46,14 @@ export class Shares {
     if (level.kind === "cut") this.cutter = new Cutter(level.digits, join.targetScheme);
   }
 
-  clear(): void {
+  /** Starts on a shard, and numbers the units that its links lead to. */
+  load({ cells }: Rows, { offsets, linkCount }: LinkGroups): void {
     this.units.clear();
     this.names.fill(BLANK);
-    this.lastKey = Number.NaN;
+    this.unitNamed(BLANK, BLANK);
+    this.unitNamed(UNKNOWN, BLANK);
+    if (this.unitOfLink.length < linkCount) this.unitOfLink = new Int32Array(offsets.length);
+    this.numberLinks(cells, offsets, linkCount);
   }
 
   unitKey(cells: Float64Array, link: number): number {
@@ -49,25 +61,21 @@ export class Shares {
     return this.cutter === undefined || key === BLANK ? key : this.cutter.cut(key);
   }
 
-  /** The number of a link's unit, unless the link is split. */
-  unitOf(cells: Float64Array, link: number): number {
-    return this.unitNamed(this.unitKey(cells, link), this.nameColumn > 0 ? cells[link + this.nameColumn] : BLANK);
-  }
-
-  /** Whether a link's own target is not wholly in one unit, which only shapes can bring about. */
-  isSplit(_cells: Float64Array, _link: number): boolean {
-    return false;
-  }
-
-  unitsOf(cells: Float64Array, link: number): [unit: number, share: number][] {
-    return [[this.unitOf(cells, link), 1]];
+  /** The units of a link that is SPLIT. */
+  piecesOf(_cells: Float64Array, _link: number): [unit: number, share: number][] {
+    return [];
   }
 
   /** Takes the links at `offsets[start]` up to `offsets[end]`, and divides their summed weights by `scale`. */
   collect(cells: Float64Array, offsets: Int32Array, start: number, end: number, weight: number, scale: number): void {
     this.visit++;
     this.count = 0;
-    for (let index = start; index < end; index++) this.take(cells, offsets[index], weight);
+    for (let index = start; index < end; index++) {
+      const link = offsets[index];
+      const unit = this.unitOfLink[index];
+      if (unit === SPLIT) this.addPieces(cells, link, weight);
+      else this.add(unit, cells[link + WEIGHTS + weight], cells[link + AREA]);
+    }
     this.touched = 0;
     for (let index = 0; index < this.count; index++) {
       if (scale !== 1) this.weights[this.reached[index]] /= scale;
@@ -101,11 +109,32 @@ export class Shares {
     return sum;
   }
 
-  protected take(cells: Float64Array, link: number, weight: number): void {
-    this.add(this.unitOf(cells, link), cells[link + WEIGHTS + weight], cells[link + AREA]);
+  /** Neighbouring links mostly lead to one unit, so this keeps the range of the keys that do. */
+  protected numberLinks(cells: Float64Array, offsets: Int32Array, count: number): void {
+    const { unitOfLink, column, nameColumn, cutter } = this;
+    let unit = 0;
+    let low = 0;
+    let high = 0;
+    for (let index = 0; index < count; index++) {
+      const link = offsets[index];
+      const key = cells[link + column];
+      if (key < low || key >= high) {
+        unit = this.unitNamed(this.unitKey(cells, link), BLANK);
+        const isCut = cutter?.isNear(key) === true;
+        low = isCut ? cutter.low : key;
+        high = isCut ? cutter.high : key + 1;
+      }
+      if (nameColumn > 0) this.offerName(unit, cells[link + nameColumn]);
+      unitOfLink[index] = unit;
+    }
   }
 
-  protected add(unit: number, weight: number, area: number): void {
+  private addPieces(cells: Float64Array, link: number, weight: number): void {
+    for (const [unit, share] of this.piecesOf(cells, link))
+      this.add(unit, share * cells[link + WEIGHTS + weight], share * cells[link + AREA]);
+  }
+
+  private add(unit: number, weight: number, area: number): void {
     if (this.visits[unit] === this.visit) {
       this.weights[unit] += weight;
       this.areas[unit] += area;
@@ -118,26 +147,21 @@ export class Shares {
   }
 
   protected unitNamed(key: number, name: number): number {
-    if (key !== this.lastKey) this.turnTo(key);
-    if (name !== BLANK) this.offerName(this.lastUnit, name);
-    return this.lastUnit;
-  }
-
-  /** If a unit's blocks disagree on its name, the choice must not depend on their order. */
-  private offerName(unit: number, name: number): void {
-    const { names } = this;
-    if (name !== UNKNOWN && (names[unit] === BLANK || name > names[unit])) names[unit] = name;
-  }
-
-  private turnTo(key: number): void {
-    this.lastKey = key;
-    this.lastUnit = this.units.add(key);
-    if (this.lastUnit === this.visits.length) {
+    const unit = this.units.add(key);
+    if (unit === this.visits.length) {
       this.visits = doubled(this.visits);
       this.weights = doubled(this.weights);
       this.areas = doubled(this.areas);
       this.names = doubled(this.names);
     }
+    this.offerName(unit, name);
+    return unit;
+  }
+
+  /** If a unit's blocks disagree on its name, the choice must not depend on their order. */
+  private offerName(unit: number, name: number): void {
+    const { names } = this;
+    if (name !== BLANK && name !== UNKNOWN && (names[unit] === BLANK || name > names[unit])) names[unit] = name;
   }
 }
 

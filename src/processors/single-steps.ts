@@ -66,6 +66,7 @@ export class RollUpStep extends SingleStep {
     const { cogroup, listed, join } = this;
     join.levels.forEach((level, table) => {
       const shares = sharesOf(level, join, cogroup.texts);
+      shares.load(cogroup.links, cogroup.groups);
       let unlistedRows = 0;
       listed.clear();
       for (let group = 0; group < cogroup.groups.blocks.size; group++) unlistedRows += this.listBlock(shares, group);
@@ -120,6 +121,7 @@ export class ExplainStep extends SingleStep {
     const { cells, count, width } = source.rows;
     const level = join.levels[join.explains?.level ?? 0];
     const shares = sharesOf(level, join, cogroup.texts);
+    shares.load(cogroup.links, groups);
     const wanted = keyOfText(join.explains?.id ?? "", level.shapes ? "text" : join.targetScheme, this.writer.kernel);
     listed.clear();
     for (let block = 0; block < count * width; block += width) {

@@ -1,3 +1,4 @@
+import type { CellTable } from "../engine/kernel/cells.js";
 import { ABSENT } from "./key-index.js";
 
 /** Distinct keys in rising order, each known by its place. */
@@ -6,15 +7,11 @@ export class SortedKeys {
   size = 0;
   private last = 0;
 
-  /** Empties it, with room for `most` keys. */
-  clear(most: number): void {
-    if (this.keys.length <= most) this.keys = new Float64Array(Math.ceil(1.25 * most) + 1);
-    this.size = this.last = 0;
-  }
-
-  push(key: number): number {
-    this.keys[this.size] = key;
-    return this.size++;
+  /** Takes the keys of a sorted column. `starts`, of the kernel, gets each one's first row, and then the rows' number. */
+  take(rows: CellTable, column: number, starts: Int32Array): void {
+    if (this.keys.length < starts.length) this.keys = rows.kernel.floats(starts.length);
+    this.size = rows.findRuns(column, starts, this.keys);
+    this.last = 0;
   }
 
   /** Quickest for a key close to the one found last: neighbouring ids often differ as much as their places do. */

@@ -8,6 +8,8 @@ import { ABSENT, KeyIndex } from "./key-index.js";
 export interface KeyColumn {
   rows: Rows;
   column: number;
+  /** Their `commonLength`, if that is known already. */
+  digits?: number;
 }
 
 /** Restores lost leading zeros on both sides of a join, where the other side has the longer Census id. */
@@ -17,7 +19,9 @@ export class ZeroRestorer {
   /** Gives the number of rows changed. */
   restore(left: KeyColumn, right: KeyColumn, scheme: IdScheme): number {
     if (scheme === "text") return 0;
-    const [leftLength, rightLength] = [left, right].map(({ rows, column }) => commonLength(rows.rangeOf(column)));
+    const [leftLength, rightLength] = [left, right].map(
+      ({ rows, column, digits }) => digits ?? commonLength(rows.rangeOf(column)),
+    );
     if (leftLength > 0 && leftLength === rightLength) return 0;
     return this.padToMatch(left, right, scheme) + this.padToMatch(right, left, scheme);
   }

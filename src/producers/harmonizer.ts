@@ -1,12 +1,13 @@
 import { isMissingCode } from "../census/describe/column-values.js";
 import type { Rows } from "../engine/frames/rows.js";
-import { TermSums } from "../engine/kernel/terms.js";
+import { GapCounter } from "../engine/kernel/gaps.js";
+import type { GapHandling } from "../engine/kernel/row-copy.js";
+import { type NumberRecipe, TermSums } from "../engine/kernel/terms.js";
 import type { SourceInput } from "../job/plan.js";
-import { MarginSum } from "../method/margins.js";
 import { partOfMean } from "../method/mean-parts.js";
 import type { Formula } from "../method/measures.js";
 import type { Scanner } from "../readers/scanner.js";
-import { isControlled, isPlaceholder } from "../readers/text/notation.js";
+import { CONTROLLED_CODES, isControlled, isPlaceholder, PLACEHOLDERS } from "../readers/text/notation.js";
 import type { SourceSlots } from "./columns.js";
 import type { ChunkFacts } from "./row-reader.js";
 
@@ -15,11 +16,14 @@ type FormulaSlots = SourceSlots["formulas"];
 /** Makes a row's measures from its raw columns. A measure is NaN if a value that it needs is missing. */
 export class Harmonizer {
   private readonly sums: TermSums;
-  readonly hasOnlySums: boolean;
+  /** What the kernel makes of each measure. */
+  readonly cells: NumberRecipe[];
+  /** Whether some measures are left to this class. */
+  readonly needsMore: boolean;
+  readonly gaps: GapHandling;
   private readonly marginSlots: Set<number>;
   private readonly countSlots: Set<number>;
   private readonly meanSlots: Set<number>;
-  private readonly marginSum = new MarginSum();
 
   constructor(
     private readonly input: SourceInput,
@@ -29,12 +33,10 @@ export class Harmonizer {
     signedColumns: string[],
   ) {
     const { formulas } = input;
-    this.sums = new TermSums(
-      scanner.numbers,
-      slots.map(({ columns }) => columns),
-      scanner.kernel,
-    );
-    this.hasOnlySums = formulas.every(({ kind }) => kind === "sum");
+    const { numbers, kernel, missingNumbers } = scanner;
+    this.cells = formulas.map((_, measure) => recipeOf(formulas, slots, measure));
+    this.sums = new TermSums(numbers, this.cells, input.skipMissing, kernel);
+    this.needsMore = formulas.some((formula) => formula.kind !== "sum" && !("estimates" in formula));
     const slotsOf = (holds: string): Set<number> =>
       new Set(formulas.flatMap((formula, measure) => (heldBy(formula) === holds ? slots[measure].columns : [])));
     this.marginSlots = slotsOf("margin");
@@ -43,29 +45,34 @@ export class Harmonizer {
     this.countSlots = new Set(
       [...slotsOf("count")].filter((slot) => !signedColumns.includes(names[numberFields[slot]])),
     );
+    const codes = { missing: missingNumbers, controlled: CONTROLLED_CODES, placeholders: PLACEHOLDERS };
+    const isMargin = Array.from(numbers, (_, slot) => this.marginSlots.has(slot));
+    this.gaps = { counter: new GapCounter(codes, isMargin, kernel), skipsMissing: input.skipMissing };
   }
 
   /** `lineCell` is the row's, for a warning. */
   fill(rows: Rows, first: number, lineCell: number, facts: ChunkFacts): void {
-    if (this.hasOnlySums && this.sums.fillIfUsual(rows, first)) return;
-    this.settleUnusualValues(lineCell, facts);
-    this.applyFormulas(rows.cells, first);
+    const areUsual = this.sums.areUsual();
+    if (!areUsual) this.settleUnusualValues(lineCell, facts);
+    this.sums.fill(rows, first, areUsual);
+    if (this.needsMore) this.fillOthers(rows.cells, first);
   }
 
-  private applyFormulas(cells: Float64Array, first: number): void {
-    const { formulas } = this.input;
-    // A mean's base may come after it.
-    formulas.forEach(({ kind }, measure) => {
-      if (kind === "sum") cells[first + measure] = this.sum(this.slots[measure].columns);
-    });
-    formulas.forEach((formula, measure) => {
-      if ("estimates" in formula) cells[first + measure] = this.margin(this.slots[measure]).result(formula.kind);
-      else if (formula.kind === "raw")
-        cells[first + measure] = this.scanner.numbers[this.slots[measure].columns[0]] ?? Number.NaN;
-      else if (formula.kind !== "sum") {
-        const [slot] = this.slots[measure].columns;
-        const base = cells[first + formula.by];
-        cells[first + measure] = partOfMean(formula.kind, this.scanner.numbers[slot], base, this.isSkipped(slot));
+  /** For the rows that the kernel took by itself. */
+  countCopiedGaps(facts: ChunkFacts): void {
+    const { placeholders, blanks } = this.gaps.counter.takeCounts();
+    facts.placeholders += placeholders;
+    if (this.input.skipMissing) facts.skippedValues += blanks;
+  }
+
+  private fillOthers(cells: Float64Array, first: number): void {
+    this.input.formulas.forEach((formula, measure) => {
+      const [slot] = this.slots[measure].columns;
+      const value = this.scanner.numbers[slot] ?? Number.NaN;
+      if (formula.kind === "raw") cells[first + measure] = value;
+      else if ("by" in formula) {
+        const isSkipped = this.input.skipMissing && Number.isNaN(value);
+        cells[first + measure] = partOfMean(formula.kind, value, cells[first + formula.by], isSkipped);
       }
     });
   }
@@ -98,24 +105,13 @@ export class Harmonizer {
       if (this.input.skipMissing && Number.isNaN(numbers[slot]) && !this.marginSlots.has(slot)) facts.skippedValues++;
     }
   }
+}
 
-  private isSkipped(slot: number): boolean {
-    return this.input.skipMissing && Number.isNaN(this.scanner.numbers[slot]);
-  }
-
-  private sum(columns: number[]): number {
-    return columns.reduce((sum, slot) => (this.isSkipped(slot) ? sum : sum + this.scanner.numbers[slot]), 0);
-  }
-
-  /** A margin is skipped only with its estimate, since leaving it out would make the result look surer. */
-  private margin({ columns, estimates }: FormulaSlots[number]): MarginSum {
-    const { numbers } = this.scanner;
-    const sum = this.marginSum.clear();
-    for (let index = 0; index < columns.length; index++) {
-      if (!this.isSkipped(estimates[index])) sum.add(numbers[estimates[index]], numbers[columns[index]]);
-    }
-    return sum;
-  }
+/** A margin also makes the measure of its zeros, which comes right after it. */
+function recipeOf(formulas: Formula[], slots: FormulaSlots, measure: number): NumberRecipe {
+  const { columns, estimates } = slots[measure];
+  if (formulas[measure].kind !== "margin") return formulas[measure].kind === "sum" ? columns : [];
+  return { estimates, margins: columns, hasZeros: formulas[measure + 1]?.kind === "zeros" };
 }
 
 function heldBy(formula: Formula): string {

@@ -1,5 +1,6 @@
 import type { CellTable } from "../engine/kernel/cells.js";
-import { type IdRecipe, RowCopy } from "../engine/kernel/row-copy.js";
+import { type GapHandling, type IdRecipe, RowCopy } from "../engine/kernel/row-copy.js";
+import type { NumberRecipe } from "../engine/kernel/terms.js";
 import { digitKey } from "../engine/keys.js";
 import type { Scanner } from "../readers/scanner.js";
 import type { IdColumn } from "./id-column.js";
@@ -11,14 +12,14 @@ interface IdSource {
   none?: string[];
 }
 
-/** What makes a cell: an id, the row's line, or the sum of some of the scanner's numbers. */
-type CellMaker = IdSource | "line" | number[];
+/** What makes a cell: an id, the row's line, or some of the scanner's numbers. */
+type CellMaker = IdSource | "line" | NumberRecipe;
 
 /** After a try that gave no row, this many go by before the next, since each such try scans a row twice. */
 const PAUSE_ROWS = 32;
 const BATCH_CELLS = 1 << 15;
 
-/** The kernel knows no filter, and stops at a code for "missing" only if that is negative or no number. */
+/** The kernel knows no filter, and sees a code for "missing" only if that is negative or no number. */
 export function canCopyRows({ slots, input }: Recipe): boolean {
   return slots.filter.length === 0 && !input.na?.some((code) => code !== "" && Number(code) >= 0);
 }
@@ -33,9 +34,10 @@ export class RowCopier {
     private readonly scanner: Scanner,
     private readonly rows: CellTable,
     sources: CellMaker[],
+    gaps?: GapHandling,
   ) {
-    const cells = sources.map((source) => (source === "line" || Array.isArray(source) ? source : recipeOfId(source)));
-    this.copy = new RowCopy(scanner.scan, cells);
+    const cells = sources.map((source) => (source !== "line" && "column" in source ? recipeOfId(source) : source));
+    this.copy = new RowCopy(scanner.scan, cells, gaps);
     this.batchRows = Math.ceil(BATCH_CELLS / rows.width);
   }
 

@@ -37,17 +37,9 @@ export class SourceReader implements RowReader {
     this.idColumns = [new IdColumn(scanner, slots.id, recipe.forms[0])];
     this.harmonizer = new Harmonizer(input, slots.formulas, scanner, recipe.signedColumns);
     this.keeps = rowFilter(recipe.slots.filter, scanner);
-    if (
-      this.harmonizer.hasOnlySums &&
-      input.summaryLevel === undefined &&
-      slots.period === undefined &&
-      canCopyRows(recipe)
-    )
-      this.copier = new RowCopier(scanner, this.rows, [
-        { column: this.idColumns[0] },
-        "line",
-        ...slots.formulas.map(({ columns }) => columns),
-      ]);
+    const { cells, gaps, needsMore } = this.harmonizer;
+    if (!needsMore && input.summaryLevel === undefined && slots.period === undefined && canCopyRows(recipe))
+      this.copier = new RowCopier(scanner, this.rows, [{ column: this.idColumns[0] }, "line", ...cells], gaps);
   }
 
   read(lineBase: number, facts: ChunkFacts): void {
@@ -83,6 +75,7 @@ export class SourceReader implements RowReader {
         rows.cells.set([Number(gathered.isOfMargins ?? false), ...keys.map((each) => each.find())], at + FIELDS);
       this.harmonizer.fill(rows, at + this.firstMeasure, lineBase + scanner.line, facts);
     }
+    this.harmonizer.countCopiedGaps(facts);
   }
 }
 

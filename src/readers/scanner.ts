@@ -6,7 +6,7 @@ import type { Kernel } from "../engine/kernel/kernel.js";
 import type { RowCopy } from "../engine/kernel/row-copy.js";
 import { RowScan, type RowShape } from "../engine/kernel/row-scan.js";
 import { Spans } from "../engine/kernel/spans.js";
-import { type Notation, placeholderOf, readWritten, withoutRevisionMark } from "./text/notation.js";
+import { isPlaceholder, type Notation, placeholderOf, readWritten, withoutRevisionMark } from "./text/notation.js";
 
 /** The columns that a scanner extracts, as positions among `names`. */
 export interface Selection {
@@ -44,7 +44,7 @@ export abstract class Scanner {
   spans: Spans;
   private readonly decimalMark: number;
   private readonly slotsInRowOrder: number[];
-  private readonly missingNumbers: number[];
+  readonly missingNumbers: number[];
 
   constructor(
     readonly selection: Selection,
@@ -174,7 +174,11 @@ export abstract class Scanner {
       text === "" || missingCodes?.includes(text)
         ? Number.NaN
         : ((takesPlaceholders ? placeholderOf(text) : undefined) ?? readWritten(withoutRevisionMark(text), notation));
-    if (typeof written === "number") this.numbers[slot] = written;
-    else this.badNumber ??= `column ${this.numberName(slot)} holds ${quote(text)}, ${written}`;
+    if (typeof written === "string") {
+      this.badNumber ??= `column ${this.numberName(slot)} holds ${quote(text)}, ${written}`;
+      return;
+    }
+    this.numbers[slot] = written;
+    if (Number.isNaN(written) || isPlaceholder(written)) this.scan.learnWord(this.bytes.subarray(start, end), written);
   }
 }

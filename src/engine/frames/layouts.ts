@@ -7,16 +7,7 @@ export interface Layout {
   width: number;
 }
 
-/** Columns of source and header rows. The values or the units follow from FIELDS on. */
-export const ID = 0;
-export const LINE = 1;
-export const FIELDS = 2;
-
-/** Columns of a link, which is a crosswalk row. Once it has met the header, the header's fields follow its weights. */
-export const FROM = 0;
-export const TO = 2;
-export const AREA = 3;
-export const WEIGHTS = 4;
+export { AREA, FIELDS, FROM, ID, LINE, TO, WEIGHTS } from "../kernel/codes.js";
 
 /** Columns of partial sums, after the unit's id. */
 export const NAME = 1;

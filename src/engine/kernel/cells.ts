@@ -82,9 +82,10 @@ export class CellTable {
     this.address = this.cells.byteOffset;
   }
 
-  /** Lists the first row of each run of equal keys, and then the number of rows. Gives the number of runs. */
-  findRuns(column: number, starts: Int32Array): number {
-    return this.kernel.loops.findRuns(this.addressOf(column), this.count, this.width, starts.byteOffset);
+  /** Lists the key and the first row of each run of equal keys, and then the number of rows. Gives the number of runs. */
+  findRuns(column: number, starts: Int32Array, keys: Float64Array): number {
+    const { count, width } = this;
+    return this.kernel.loops.findRuns(this.addressOf(column), count, width, starts.byteOffset, keys.byteOffset);
   }
 
   /**

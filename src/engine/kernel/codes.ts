@@ -13,6 +13,21 @@ export const LETTERED = 3e15;
 export const SHORT_LETTERED = 6e15;
 export const LETTERS = 26;
 
+/** No id: as a unit, "in no unit". */
+export const BLANK = 0;
+/** The unit of a block that the header lacks, or of an id that cannot be cut. */
+export const UNKNOWN = 1;
+
+/** Columns of source and header rows. The values or the units follow from FIELDS on. */
+export const ID = 0;
+export const LINE = 1;
+export const FIELDS = 2;
+/** Columns of a link, which is a crosswalk row. Once it has met the header, the header's fields follow its weights. */
+export const FROM = 0;
+export const TO = 2;
+export const AREA = 3;
+export const WEIGHTS = 4;
+
 /** The id schemes of census/ids.ts. */
 export const TEXT_IDS = 0;
 export const MODERN_IDS = 1;
@@ -30,6 +45,20 @@ export const SPARE_BOUNDS = 80;
 export const SPELLING_BYTES = 16;
 /** Typed columns become cells this many rows at a time. */
 export const TILE_ROWS = 64;
+
+/** What a negative number may stand for: a job's code for "missing", or one of the Census Bureau's placeholders. */
+export const MISSING_CODE = 0;
+export const PLACEHOLDER_CODE = 1;
+export const CONTROLLED_CODE = 2;
+/** A scanner keeps this many words for missing values, of up to this many bytes. */
+export const MOST_WORDS = 8;
+export const WORD_BYTES = 7;
+
+/** What a source block's values hold, as bits. */
+export const HAS_DATA = 1;
+export const HAS_MISSING = 2;
+/** The kernel sorts a block's links while none has to move further than this. */
+export const LONGEST_INSERTION = 24;
 
 /** The most that a block of zstd unpacks to, and the room for its decoding tables. */
 export const ZSTD_BLOCK_BYTES = 1 << 17;

@@ -81,8 +81,7 @@ export class Kernel {
     Layout: new () => Fields,
     fields: Record<keyof Fields, number | ArrayBufferView>,
   ): Int32Array {
-    const values = (Object.keys(new Layout()) as (keyof Fields)[]).map((name) => fields[name]);
-    return this.integersOf(values.map((value) => (typeof value === "number" ? value : value.byteOffset)));
+    return this.integersOf(valuesOf(Layout, fields));
   }
 
   bytes(length: number): Buffer {
@@ -120,6 +119,15 @@ export class Kernel {
     this.used = end;
     return address;
   }
+}
+
+/** The integers of a record. */
+export function valuesOf<Fields extends object>(
+  Layout: new () => Fields,
+  fields: Record<keyof Fields, number | ArrayBufferView>,
+): number[] {
+  const values = (Object.keys(new Layout()) as (keyof Fields)[]).map((name) => fields[name]);
+  return values.map((value) => (typeof value === "number" ? value : value.byteOffset));
 }
 
 /** The place of a field in what `Kernel.record` gives. */

@@ -9,7 +9,9 @@ export type Loops = {
   packId(start: Address, length: number, scheme: number): number;
   prefixLength(start: Address, length: number): number;
   findRange(keys: Address, rows: number, width: number, range: Address): void;
-  findRuns(keys: Address, rows: number, width: number, starts: Address): number;
+  findRuns(keys: Address, rows: number, width: number, starts: Address, distinct: Address): number;
+  orderLinks(cells: Address, rows: number, width: number, sharesEnd: number, offsets: Address): 0 | 1;
+  rollUp(rolling: Address): number;
   isSorted(keys: Address, rows: number, width: number): 0 | 1;
   orderByKey(keys: Address, rows: number, width: number, least: number, scratch: Address): Address;
   gatherRows(into: Address, cells: Address, order: Address, rows: number, width: number): void;
@@ -37,9 +39,10 @@ export type Loops = {
   lookUpValues(into: Address, entries: Address, size: number, places: Address, count: number): 0 | 1;
   lookUpSpans(column: Address, first: number, entries: Address, places: Address, count: number, start: number): number;
   lookUpTexts(into: Address, entries: Address, text: Address, places: Address, count: number): void;
-  addTerms(cells: Address, terms: Address): void;
+  fillCells(cells: Address, terms: Address, mayLackValues: number): void;
   areUsual(values: Address, count: number): 0 | 1;
-  sumOfSizes(values: Address, count: number): number;
+  hasData(values: Address, count: number): 0 | 1;
   addShare(totals: Address, values: Address, count: number, share: number): void;
-  addShareAndWhole(shares: Address, wholes: Address, values: Address, count: number, share: number): void;
+  takeBlocks(postings: Address, first: Address, blocks: number, stride: number, magnitude: number): number;
+  post(postings: Address, count: number): void;
 };

@@ -17,6 +17,9 @@ export class Scan {
   /** Set only for a field that `parseNumber` refuses. */
   numberStarts: usize = 0;
   numberEnds: usize = 0;
+  /** Words that are read as numbers, such as NA: for each, its bytes with its length in the last, and its value. */
+  wordCount: usize = 0;
+  words: usize = 0;
   textCount: usize = 0;
   textStarts: usize = 0;
   textEnds: usize = 0;
@@ -64,6 +67,24 @@ export class TermList {
   furtherCount: usize = 0;
   /** For each further term, the number of its cell and then its address. */
   furtherTerms: usize = 0;
+  skipsMissing: i32 = 0;
+  singleCount: usize = 0;
+  /** For each margin of one column: its cell, and the addresses of its estimate and of itself. */
+  singles: usize = 0;
+  rootCount: usize = 0;
+  /** For each other margin: its cell, whether the next takes its zeros, its number of columns, and those two addresses for each. */
+  roots: usize = 0;
+}
+
+/** What a row's missing values may be written as, and how many there have been. */
+export class Gaps {
+  codeCount: usize = 0;
+  codes: usize = 0;
+  meanings: usize = 0;
+  /** A float for each of the scanner's numbers: 0 for a margin, and otherwise 1. */
+  isEstimate: usize = 0;
+  placeholders: i32 = 0;
+  blanks: i32 = 0;
 }
 
 /** How a scanned row becomes a row of cells. */
@@ -78,6 +99,64 @@ export class Copy {
   /** For typed columns: the same for TILE_ROWS rows, a run for each. */
   foundTiles: usize = 0;
   terms: usize = 0;
+  /** Without this, a row with a missing value is not usual. */
+  gaps: usize = 0;
+}
+
+/** The measures that share one weight: those from `start` are added, and those from `margins` to `end` are margins. */
+export class MeasureSpan {
+  start: usize = 0;
+  margins: usize = 0;
+  end: usize = 0;
+}
+
+/** One addition of a share of a block. */
+export class Posting {
+  totals: usize = 0;
+  /** The bounds that get the whole values, or 0 for an account of the ledger. */
+  wholes: usize = 0;
+  block: usize = 0;
+  state: i32 = 0;
+  /** The number of a `MeasureSpan`. */
+  span: usize = 0;
+}
+
+/** A list of postings, and what it takes to make them. */
+export class Postings {
+  list: usize = 0;
+  shares: usize = 0;
+  measures: usize = 0;
+  spans: usize = 0;
+  marginCount: usize = 0;
+  /** For each margin, the places of itself, its estimate and its zeros; -1 for one that it lacks. */
+  marginPlaces: usize = 0;
+  states: usize = 0;
+  /** From here on, each has a cell for every measure. The last four are for the block at hand. */
+  input: usize = 0;
+  missingCounts: usize = 0;
+  kept: usize = 0;
+  marks: usize = 0;
+  margins: usize = 0;
+  ofZeros: usize = 0;
+}
+
+/** A shard's crosswalk rows on their way to becoming links. Widths and columns count cells. */
+export class Rolling {
+  rows: usize = 0;
+  rowWidth: usize = 0;
+  /** The rows' positions, in their order. */
+  offsets: usize = 0;
+  count: usize = 0;
+  /** The header's distinct ids in rising order, and the number of each one's row. */
+  keys: usize = 0;
+  keyCount: usize = 0;
+  keyRows: usize = 0;
+  header: usize = 0;
+  headerWidth: usize = 0;
+  links: usize = 0;
+  linkWidth: usize = 0;
+  /** By an id's length, how many such ids a unit spans, or 0 if it cannot be cut. Without this no level is cut. */
+  unitSpans: usize = 0;
 }
 
 /** A place in Parquet's mixture of repeated and bit-packed runs. */

@@ -1,9 +1,10 @@
 import type { CellTable } from "./cells.js";
 import { TILE_ROWS } from "./codes.js";
+import type { GapCounter } from "./gaps.js";
 import type { Kernel } from "./kernel.js";
 import { CopiedId, Copy } from "./records.js";
 import type { RowScan } from "./row-scan.js";
-import { listTerms, termAt } from "./terms.js";
+import { listTerms, type NumberRecipe } from "./terms.js";
 
 /** An id of one text slot, or of several that are joined. records.ts explains the fields. */
 export interface IdRecipe {
@@ -16,8 +17,14 @@ export interface IdRecipe {
   wholeWidths: number[];
 }
 
-/** What makes a cell: an id, the row's line, or the sum of the numbers in some slots. */
-export type CellRecipe = IdRecipe | "line" | number[];
+/** What makes a cell: an id, the row's line, or some of its numbers. */
+export type CellRecipe = IdRecipe | "line" | NumberRecipe;
+
+/** For rows that may lack values. */
+export interface GapHandling {
+  counter: GapCounter;
+  skipsMissing: boolean;
+}
 
 /** Has the kernel turn whole runs of usual rows into cells, with no call from JavaScript for each. */
 export class RowCopy {
@@ -26,22 +33,23 @@ export class RowCopy {
   constructor(
     private readonly scan: RowScan,
     cells: CellRecipe[],
+    gaps?: GapHandling,
   ) {
     const { kernel, numbers } = scan;
-    const ids = cells.filter((cell): cell is IdRecipe => cell !== "line" && !Array.isArray(cell));
+    const ids = cells.filter((cell): cell is IdRecipe => cell !== "line" && "slots" in cell);
     const found = kernel.floats(1 + ids.length);
-    const sums = cells.map((cell) =>
-      Array.isArray(cell)
-        ? cell.map((slot) => termAt(numbers, slot))
-        : [termAt(found, cell === "line" ? 0 : 1 + ids.indexOf(cell))],
-    );
+    const terms = cells.map((cell) => {
+      if (cell !== "line" && !("slots" in cell)) return cell;
+      return found.subarray(cell === "line" ? 0 : 1 + ids.indexOf(cell));
+    });
     this.address = kernel.record(Copy, {
       ids: kernel.integersOf(ids.map((id) => recordOf(id, kernel).byteOffset)),
       idCount: ids.length,
       spellsIds: Number(ids.some(({ keepsDigits }) => !keepsDigits)),
       found,
       foundTiles: kernel.floats(found.length * TILE_ROWS),
-      terms: listTerms(sums, kernel),
+      terms: listTerms(terms, numbers, gaps?.skipsMissing ?? false, kernel),
+      gaps: gaps?.counter.record ?? 0,
     }).byteOffset;
   }
 

@@ -1,4 +1,4 @@
-import { COLUMNS, DELIMITED, FIXED_WIDTH, SPARE_BOUNDS } from "./codes.js";
+import { COLUMNS, DELIMITED, FIXED_WIDTH, MOST_WORDS, SPARE_BOUNDS, WORD_BYTES } from "./codes.js";
 import type { ColumnCells } from "./column-cells.js";
 import { fieldIndex, type Kernel } from "./kernel.js";
 import { Scan } from "./records.js";
@@ -11,6 +11,7 @@ export type RowShape =
 
 const FORMS = { delimited: DELIMITED, fixed: FIXED_WIDTH, columns: COLUMNS };
 const TEXT = fieldIndex(Scan, "text");
+const WORD_COUNT = fieldIndex(Scan, "wordCount");
 const STOP = fieldIndex(Scan, "stop");
 
 /** Has the kernel scan usual rows into these arrays. Starts and ends are positions in the text. */
@@ -25,6 +26,7 @@ export class RowScan {
   /** For this folder alone. */
   readonly address: number;
   private readonly record: Int32Array;
+  private readonly words: Buffer;
 
   constructor(
     shape: RowShape,
@@ -37,10 +39,11 @@ export class RowScan {
     this.numberEnds = kernel.integers(numberCount);
     this.textStarts = kernel.integers(textCount).fill(0);
     this.textEnds = kernel.integers(textCount).fill(0);
+    this.words = kernel.bytes(16 * MOST_WORDS).fill(0);
     const { numbers, numberStarts, numberEnds, textStarts, textEnds } = this;
     const { most, delimiter } = shape.form === "delimited" ? shape : { most: 0, delimiter: 0 };
     this.record = kernel.record(Scan, {
-      ...{ form: FORMS[shape.form], text: 0, stop: 0, decimalMark },
+      ...{ form: FORMS[shape.form], text: 0, stop: 0, decimalMark, wordCount: 0, words: this.words },
       ...{ numberCount, numbers, numberStarts, numberEnds, numberPlaces: this.listPlaces(shape.numbers) },
       ...{
         textCount,
@@ -75,6 +78,20 @@ export class RowScan {
    */
   scanRow(at: number): number {
     return this.kernel.loops.scanRow(this.address, at);
+  }
+
+  /** From now on the kernel reads this text as this number by itself, if it is short and there is room. */
+  learnWord(word: Uint8Array, value: number): void {
+    const at = 16 * this.record[WORD_COUNT];
+    if (word.length > WORD_BYTES || at === this.words.length) return;
+    const entry = Buffer.alloc(8);
+    entry.set(word);
+    entry[WORD_BYTES] = word.length;
+    // A row may hold one word several times, and the kernel has then left them all.
+    for (let known = 0; known < at; known += 16) if (entry.equals(this.words.subarray(known, known + 8))) return;
+    this.words.set(entry, at);
+    this.words.writeDoubleLE(value, at + 8);
+    this.record[WORD_COUNT]++;
   }
 
   private listPlaces(places: (number | number[] | ColumnCells)[]): Int32Array {

@@ -10,27 +10,13 @@ export class Vectors {
     this.loops = kernel.loops;
   }
 
-  /** The sum of the absolute values. */
-  sumOfSizes(values: CellTable, first: number, count: number): number {
-    return this.loops.sumOfSizes(values.address + 8 * first, count);
+  /** Whether any is neither 0 nor missing. */
+  hasData(values: CellTable, first: number, count: number): boolean {
+    return this.loops.hasData(values.address + 8 * first, count) === 1;
   }
 
-  /** totals += values × share */
-  addShare(totals: CellTable, at: number, values: CellTable, first: number, count: number, share: number): void {
-    this.loops.addShare(totals.address + 8 * at, values.address + 8 * first, count, share);
-  }
-
-  /** In one pass, the totals from `shareAt` += values × share, and those from `wholeAt` += values. */
-  addShareAndWhole(
-    totals: CellTable,
-    shareAt: number,
-    wholeAt: number,
-    values: CellTable,
-    first: number,
-    count: number,
-    share: number,
-  ): void {
-    const start = totals.address;
-    this.loops.addShareAndWhole(start + 8 * shareAt, start + 8 * wholeAt, values.address + 8 * first, count, share);
+  /** totals += values */
+  add(totals: CellTable, at: number, values: CellTable, first: number, count: number): void {
+    this.loops.addShare(totals.address + 8 * at, values.address + 8 * first, count, 1);
   }
 }

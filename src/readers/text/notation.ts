@@ -10,19 +10,19 @@ const NO_FIGURE = -666666666;
 const CONTROLLED = -555555555;
 
 /** Each also as it comes out of a 32-bit float, in which some programs have kept it. */
-const PLACEHOLDERS = new Set(
-  [NO_FIGURE, CONTROLLED, -222222222, -333333333, -888888888, -999999999].flatMap((code) => [code, Math.fround(code)]),
-);
+const bothWays = (code: number): number[] => [code, Math.fround(code)];
+export const CONTROLLED_CODES = bothWays(CONTROLLED);
+export const PLACEHOLDERS = [NO_FIGURE, CONTROLLED, -222222222, -333333333, -888888888, -999999999].flatMap(bothWays);
 const WRITTEN_PLACEHOLDER = /^(-|\.|N|\(X\)|\*{2,3}|null|\d[\d,.]*[+-])$/;
 const WITH_POINT = /^[-+]?([1-9]\d{0,2}(([, '\u2019\u00a0\u202f])\d{3})(\3\d{3})*|\d*)(\.\d*)?(e[-+]?\d+)?$/i;
 const WITH_COMMA = /^[-+]?([1-9]\d{0,2}(([. '\u2019\u00a0\u202f])\d{3})(\3\d{3})*|\d*)(,\d*)?(e[-+]?\d+)?$/i;
 
 export function isPlaceholder(value: number): boolean {
-  return PLACEHOLDERS.has(value);
+  return PLACEHOLDERS.includes(value);
 }
 
 export function isControlled(value: number): boolean {
-  return value === CONTROLLED || value === Math.fround(CONTROLLED);
+  return CONTROLLED_CODES.includes(value);
 }
 
 /** data.census.gov marks a count that was later revised, as in 5000(r38234). */

@@ -1,13 +1,15 @@
 /** Turns whole runs of usual rows into cells, with no call from JavaScript for each. */
 import { LINE_FEED } from "../characters";
 import { COLUMNS, DELIMITED, LETTERED, NOT_PACKED, TILE_ROWS } from "../codes";
-import { CopiedId, Copy, Scan, TermList } from "../records";
+import { CopiedId, Copy, Gaps, Scan, TermList } from "../records";
 import { scanColumns, scanTexts } from "./columns";
 import { scanDelimited } from "./delimited";
 import { byteAt, power } from "./digits";
 import { scanFixed } from "./fixed";
 import { packId, prefixLength } from "./ids";
-import { addTerms, areUsual } from "./sums";
+import { settleGaps } from "./missing";
+import { areUsual } from "./sums";
+import { fillCells } from "./terms";
 import { addTile, countUsualRows, keepFound } from "./tiles";
 
 export function scanRow(scan: Scan, at: usize): i32 {
@@ -16,8 +18,8 @@ export function scanRow(scan: Scan, at: usize): i32 {
 }
 
 /**
- * Copies up to `most` rows from `at` on, and gives their number. It stops before a row that is irregular, has a
- * missing or negative number, or has an id that needs a decision. `scan.stop` gets that row's position.
+ * Copies up to `most` rows from `start` on, and gives their number. It stops before a row that is irregular, has a
+ * number that needs a warning, or has an id that needs a decision. `scan.stop` gets that row's position.
  */
 export function copyRows(
   scan: Scan,
@@ -28,15 +30,32 @@ export function copyRows(
   cells: usize,
   most: usize,
 ): usize {
-  if (scan.form === COLUMNS) return copyTiles(scan, copy, start, min(most, end - start), line, cells);
+  const terms = changetype<TermList>(copy.terms);
+  if (scan.form !== COLUMNS || terms.rootCount > 0) return copyEach(scan, copy, start, end, line, cells, most);
+  const stride = terms.cellCount << 3;
+  const rows = min(most, end - start);
+  let done: usize = 0;
+  for (let taken = usize(TILE_ROWS); taken === usize(TILE_ROWS); done += taken) {
+    done += copyTiles(scan, copy, start + done, rows - done, line + f64(i32(done)), cells + done * stride);
+    // Tiles take no missing value.
+    const some = min(usize(TILE_ROWS), rows - done);
+    taken = copyEach(scan, copy, start + done, end, line + f64(i32(done)), cells + done * stride, some);
+  }
+  return done;
+}
+
+function copyEach(scan: Scan, copy: Copy, start: usize, end: usize, line: f64, cells: usize, most: usize): usize {
   let at = start;
   let rows: usize = 0;
   const terms = changetype<TermList>(copy.terms);
-  for (; rows < most && at < end && byteAt(scan.text + at) !== LINE_FEED; rows++) {
+  for (; rows < most && at < end && (scan.form === COLUMNS || byteAt(scan.text + at) !== LINE_FEED); rows++) {
     const next = scanRow(scan, at);
-    if (next <= 0 || (scan.numberCount > 0 && !areUsual(scan.numbers, scan.numberCount)) || !packIds(scan, copy)) break;
+    if (next <= 0) break;
+    const isUsual = scan.numberCount === 0 || areUsual(scan.numbers, scan.numberCount);
+    if ((!isUsual && copy.gaps === 0) || !packIds(scan, copy)) break;
+    if (!isUsual && !settleGaps(scan, changetype<Gaps>(copy.gaps))) break;
     store<f64>(copy.found, line + f64(i32(rows)));
-    addTerms(cells + ((rows * terms.cellCount) << 3), terms);
+    fillCells(cells + ((rows * terms.cellCount) << 3), terms, !isUsual);
     at = next;
   }
   scan.stop = at;
@@ -55,7 +74,6 @@ function copyTiles(scan: Scan, copy: Copy, start: usize, most: usize, line: f64,
     }
     addTile(scan, copy, first, rows, cells + done * stride);
   }
-  scan.stop = start + done;
   return done;
 }
 

@@ -48,7 +48,7 @@ function boundOf(bounds: usize, place: usize): usize {
   return bounds + (load<usize>(place) << 2);
 }
 
-/** Takes four fields of 1 to 4 digits at a time. Gives the first slot of the four that it could not take. */
+/** Takes four fields of up to 4 digits at a time. Gives the first slot of the four that it could not take. */
 function keepSmallNumbers(scan: Scan, bounds: usize, first: usize): usize {
   const numbers = scan.numbers;
   const places = scan.numberPlaces;
@@ -73,8 +73,14 @@ function keepSmallNumbers(scan: Scan, bounds: usize, first: usize): usize {
     bytes = v128.load32_lane(load<usize>(c, 4) - 4, bytes, 2);
     bytes = v128.load32_lane(load<usize>(d, 4) - 4, bytes, 3);
     const digits = v128.and(v128.xor(bytes, zeroDigits()), i8x16.gt_s(i32x4.mul(gaps, spread), ranks));
-    if (v128.any_true(v128.or(overNine(digits), i16x8.sub_sat_u(i32x4.sub(gaps, twos), threes)))) break;
-    storeFour(numbers + (slot << 3), joinFours(digits));
+    const flaws = v128.or(overNine(digits), i16x8.sub_sat_u(i32x4.sub(gaps, twos), threes));
+    const at = numbers + (slot << 3);
+    storeFour(at, joinFours(digits));
+    if (!v128.any_true(flaws)) continue;
+    const blanks = i32x4.lt_s(gaps, twos);
+    if (v128.any_true(v128.andnot(flaws, blanks))) break;
+    v128.store(at, v128.bitselect(f64x2.splat(f64.NaN), v128.load(at), i64x2.extend_low_i32x4_s(blanks)));
+    v128.store(at, v128.bitselect(f64x2.splat(f64.NaN), v128.load(at, 16), i64x2.extend_high_i32x4_s(blanks)), 16);
   }
   return slot;
 }

@@ -12,13 +12,14 @@ export function findRange(keys: usize, rows: usize, width: usize, range: usize):
   v128.store(range, f64x2.shuffle(least, greatest, 0, 2));
 }
 
-/** Stores the first row of each run of equal keys, then `rows`, and gives the number of runs. It has no branch. */
-export function findRuns(keys: usize, rows: usize, width: usize, starts: usize): usize {
+/** Stores the key and the first row of each run of equal keys, then `rows`, and gives the number of runs. It has no branch. */
+export function findRuns(keys: usize, rows: usize, width: usize, starts: usize, distinct: usize): usize {
   let runs: usize = 0;
   let previous = ~load<u64>(keys);
   for (let row: usize = 0, at = keys; row < rows; row++, at += width << 3) {
     const key = load<u64>(at);
     store<usize>(starts + (runs << 2), row);
+    store<u64>(distinct + (runs << 3), key);
     runs += usize(key !== previous);
     previous = key;
   }

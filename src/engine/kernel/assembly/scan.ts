@@ -1,5 +1,5 @@
 import { RETURN, SPACE, TAB } from "../characters";
-import { MOST_DIGITS, NOT_A_NUMBER, NOT_PACKED } from "../codes";
+import { MOST_DIGITS, NOT_A_NUMBER, NOT_PACKED, WORD_BYTES } from "../codes";
 import { Scan } from "../records";
 import { byteAt, readDigits, wholePower } from "./digits";
 import { parseNumber, parsePlainNumber } from "./numbers";
@@ -54,12 +54,21 @@ export function keepNumber(scan: Scan, slot: usize, from: usize, to: usize): boo
   const start = trimmedStart(from, to);
   const end = trimmedEnd(start, to);
   if (keepPlainNumber(scan, slot, start, end)) return true;
-  const value = parseNumber(start, end, scan.decimalMark);
+  let value = parseNumber(start, end, scan.decimalMark);
+  if (value === NOT_A_NUMBER) value = valueOfWord(scan, start, end - start);
   store<f64>(scan.numbers + (slot << 3), value);
   if (value !== NOT_A_NUMBER) return true;
   store<i32>(scan.numberStarts + (slot << 2), start - scan.text);
   store<i32>(scan.numberEnds + (slot << 2), end - scan.text);
   return false;
+}
+
+function valueOfWord(scan: Scan, start: usize, length: usize): f64 {
+  if (length > usize(WORD_BYTES)) return NOT_A_NUMBER;
+  const word = (load<u64>(start) & ((u64(1) << (u64(length) << 3)) - 1)) | (u64(length) << 56);
+  for (let at = scan.words, end = at + (scan.wordCount << 4); at < end; at += 16)
+    if (load<u64>(at) === word) return load<f64>(at, 8);
+  return NOT_A_NUMBER;
 }
 
 /** Where the next row starts; negated if this one has a field that `parseNumber` refuses. */

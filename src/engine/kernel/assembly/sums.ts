@@ -1,19 +1,5 @@
 /** Arithmetic over a row's measures. Each measure is added by itself, so taking two at a time changes no result. */
 
-import { TermList } from "../records";
-
-/** Makes each cell the sum of its terms, in their order. */
-export function addTerms(cells: usize, terms: TermList): void {
-  let pair = terms.firstTerms;
-  for (let cell = cells, last = cells + (terms.cellCount << 3); cell < last; cell += 8, pair += 8)
-    store<f64>(cell, load<f64>(load<usize>(pair)) + load<f64>(load<usize>(pair, 4)));
-  pair = terms.furtherTerms;
-  for (const end = pair + (terms.furtherCount << 3); pair < end; pair += 8) {
-    const cell = cells + (load<usize>(pair) << 3);
-    store<f64>(cell, load<f64>(cell) + load<f64>(load<usize>(pair, 4)));
-  }
-}
-
 /** Whether none is negative or NaN. */
 export function areUsual(values: usize, count: usize): bool {
   const zeros = f64x2.splat(0);
@@ -21,6 +7,16 @@ export function areUsual(values: usize, count: usize): bool {
   for (let at = values, end = values + ((count >> 1) << 4); at < end; at += 16)
     usual = v128.and(usual, f64x2.ge(v128.load(at), zeros));
   return i64x2.all_true(usual);
+}
+
+/** With 0 in place of NaN. */
+export function known(pair: v128): v128 {
+  return v128.and(pair, f64x2.eq(pair, pair));
+}
+
+export function hasData(values: usize, count: usize): bool {
+  for (let at = values, end = values + (count << 3); at < end; at += 8) if (abs(load<f64>(at)) > 0) return true;
+  return false;
 }
 
 export function sumOfSizes(values: usize, count: usize): f64 {

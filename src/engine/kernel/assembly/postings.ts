@@ -1,0 +1,112 @@
+/** Carries out the additions that a cogroup has decided on, in their order. */
+import { HAS_DATA, HAS_MISSING } from "../codes";
+import { MeasureSpan, Posting, Postings } from "../records";
+import { addShare, addShareAndWhole, known, sumOfSizes } from "./sums";
+
+/** Adds some blocks to the input's total, counts their missing values, and stores each one's state. Gives `magnitude` with their sizes. */
+export function takeBlocks(postings: Postings, first: usize, blocks: usize, stride: usize, magnitude: f64): f64 {
+  const measures = postings.measures;
+  let sizes = magnitude;
+  for (let index: usize = 0, values = first; index < blocks; index++, values += stride) {
+    let size = sumOfSizes(values, measures);
+    let state = 0;
+    let kept = values;
+    if (isNaN(size)) {
+      kept = separateMissing(postings, values);
+      countMarks(postings.missingCounts, postings.marks, measures);
+      size = sumOfSizes(kept, measures);
+      state = HAS_MISSING;
+    }
+    if (size > 0) {
+      addShare(postings.input, kept, measures, 1);
+      state |= HAS_DATA;
+    }
+    sizes += size;
+    store<i32>(postings.states + (index << 2), state);
+  }
+  return sizes;
+}
+
+export function post(postings: Postings, count: usize): void {
+  const hasMargins = postings.marginCount > 0;
+  let block: usize = 0;
+  let values: usize = 0;
+  for (let index: usize = 0; index < count; index++) {
+    const posting = changetype<Posting>(postings.list + index * offsetof<Posting>());
+    const share = load<f64>(postings.shares + (index << 3));
+    const hasMissing = posting.state & HAS_MISSING;
+    if (posting.block !== block) {
+      block = posting.block;
+      values = hasMissing ? separateMissing(postings, block) : block;
+      if (hasMargins) separateZeros(postings, values);
+    }
+    const span = changetype<MeasureSpan>(postings.spans + posting.span * offsetof<MeasureSpan>());
+    const start = span.start << 3;
+    const totals = posting.totals + start;
+    if (posting.wholes === 0) {
+      addShare(totals, values + start, span.margins - span.start, share);
+      continue;
+    }
+    addShareAndWhole(totals, posting.wholes + start, values + start, span.margins - span.start, share);
+    if (hasMargins) addVariances(postings, posting.totals, span, share);
+    if (hasMissing) addShare(totals + (postings.measures << 4), postings.marks + start, span.end - span.start, 1);
+  }
+}
+
+/** Gives a copy of the values with 0 for each that is missing. `marks` gets NaN for those, and 0 for the others. */
+function separateMissing(postings: Postings, values: usize): usize {
+  const kept = postings.kept;
+  const marks = postings.marks;
+  for (let at: usize = 0, end = postings.measures << 3; at < end; at += 16) {
+    const pair = v128.load(values + at);
+    v128.store(kept + at, known(pair));
+    v128.store(marks + at, v128.xor(pair, known(pair)));
+  }
+  return kept;
+}
+
+function countMarks(counts: usize, marks: usize, measures: usize): void {
+  const ones = f64x2.splat(1);
+  for (let at: usize = 0, end = measures << 3; at < end; at += 16) {
+    const pair = v128.load(marks + at);
+    v128.store(counts + at, f64x2.add(v128.load(counts + at), v128.and(f64x2.ne(pair, pair), ones)));
+  }
+}
+
+/** Lays out each margin, and the part of it that belongs to estimates of 0: all of it if its own estimate is 0. */
+function separateZeros(postings: Postings, values: usize): void {
+  const margins = postings.margins;
+  const ofZeros = postings.ofZeros;
+  for (let at = postings.marginPlaces, end = at + postings.marginCount * 12; at < end; at += 12) {
+    const place = load<usize>(at) << 3;
+    const estimate = load<i32>(at, 4);
+    const zeros = load<i32>(at, 8);
+    const margin = load<u64>(values + place);
+    const isZero = estimate < 0 ? 0 : u64(load<u64>(values + (estimate << 3)) << 1 === 0);
+    const ofParts = zeros < 0 ? 0 : load<u64>(values + (zeros << 3));
+    store<u64>(margins + place, margin);
+    store<u64>(ofZeros + place, (margin & (0 - isZero)) | (ofParts & (isZero - 1)));
+  }
+}
+
+/** The rule of method/margins.ts: variances add up, but of those of estimates of 0 only the largest is kept. */
+function addVariances(postings: Postings, unit: usize, span: MeasureSpan, share: f64): void {
+  const largest = unit + (postings.measures << 3);
+  const margins = postings.margins;
+  const zeroMargins = postings.ofZeros;
+  const weights = f64x2.splat(share);
+  const nothing = f64x2.splat(0);
+  let at = span.margins << 3;
+  for (const end = span.end << 3; at < end; at += 16) {
+    // The second lane of an odd one out belongs to another weight, or to the next run of sums.
+    const factors = at + 8 < end ? weights : f64x2.replace_lane(weights, 1, 0);
+    const margin = f64x2.mul(v128.load(margins + at), factors);
+    const zeroMargin = f64x2.mul(v128.load(zeroMargins + at), factors);
+    const ofZeros = f64x2.mul(zeroMargin, zeroMargin);
+    const ofOthers = f64x2.pmax(nothing, f64x2.sub(f64x2.mul(margin, margin), ofZeros));
+    v128.store(unit + at, f64x2.add(v128.load(unit + at), ofOthers));
+    const larger = f64x2.pmax(v128.load(largest + at), ofZeros);
+    if (at + 8 < end) v128.store(largest + at, larger);
+    else v128.store64_lane(largest + at, larger, 0);
+  }
+}
