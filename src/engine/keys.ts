@@ -50,9 +50,16 @@ export function padKey(key: number, length: number): number {
 export function keyText(key: number, texts: Texts): string {
   if (key < 0) return texts.textOf(key);
   if (key <= UNKNOWN) return "";
-  if (key < LETTERED) return String(key).slice(1);
+  if (key < LETTERED) return digitText(key);
   const digits = String(digitKey(digitValue(key), digitCount(key))).slice(1);
   return digits + String.fromCharCode(65 + (letteredPart(key) % LETTERS));
+}
+
+/** In two parts, since V8 writes a number of up to 31 bits several times as fast. */
+function digitText(key: number): string {
+  if (key < 1e9) return String(key | 0).slice(1);
+  const head = Math.floor(key / 1e8);
+  return String(head | 0).slice(1) + String((key - head * 1e8 + 1e8) | 0).slice(1);
 }
 
 function letteredPart(key: number): number {

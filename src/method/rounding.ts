@@ -9,6 +9,11 @@ export function roundTo(value: number, decimals: number): number {
   const scaled = value * scale;
   const nearest = Math.floor(scaled + 0.5);
   // The product is itself rounded, so it cannot settle a near tie.
-  const isClear = Math.abs(scaled) < SAFE_SCALED && Math.abs(scaled - nearest) < 0.49;
+  const isClear = Math.abs(scaled) < SAFE_SCALED && Math.abs(scaled - nearest) < 0.5 - 1e-15 * (1 + Math.abs(scaled));
   return isClear ? nearest / scale : Number(value.toFixed(decimals));
+}
+
+/** The same, and quicker for a value that is usually whole. */
+export function roundBound(value: number, decimals: number): number {
+  return Math.floor(value) === value ? value + 0 : roundTo(value, decimals);
 }

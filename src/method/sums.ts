@@ -15,7 +15,13 @@ export class Sums {
     this.largest = measures.flatMap(({ kind }, measure) => (kind === "margin" ? measures.length + measure : []));
   }
 
-  /** Adds a shard's sums, which it may change. */
+  /** Starts on a unit with the first shard's sums. */
+  start(shard: Float64Array, first: number): void {
+    const { cells } = this;
+    for (let index = 0; index < cells.length; index++) cells[index] = shard[first + index];
+  }
+
+  /** Adds a further shard's sums, which it may change. */
   add(shard: Float64Array, first: number): void {
     const { cells } = this;
     for (const at of this.largest) {

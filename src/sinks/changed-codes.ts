@@ -1,10 +1,13 @@
 /** Finds the changed codes that break a level's time series. */
 import { type Change, describeChange } from "../census/changes.js";
 import { knownLevel } from "../census/geography.js";
+import { GEOID_DIGITS } from "../census/ids.js";
 import { liesInCounty } from "../census/levels.js";
-import { changesOf, recodeTo } from "../census/recode.js";
+import { CHANGED_COUNTIES, changesOf, recodeTo } from "../census/recode.js";
 import type { SeriesPart } from "./series-part.js";
 import { targetOf } from "./units.js";
+
+const ID_LENGTHS = [5, 11, 12, 14, 15];
 
 interface Sighting {
   /** By year: the codes of the change that have data. */
@@ -16,6 +19,8 @@ interface Sighting {
 export class ChangeWatch {
   private readonly sightings = new Map<Change, Sighting>();
   private readonly isOfCounties: boolean;
+  /** The county at hand, if none of its codes has changed. */
+  private quietCounty?: string;
 
   constructor(private readonly parts: SeriesPart[]) {
     this.isOfCounties = parts.every(({ result, level }) => {
@@ -28,7 +33,10 @@ export class ChangeWatch {
   }
 
   see(id: string): void {
-    if (!this.isOfCounties || ![5, 11, 12, 14, 15].includes(id.length)) return;
+    if (!this.isOfCounties || !ID_LENGTHS.includes(id.length)) return;
+    if (this.quietCounty !== undefined && id.startsWith(this.quietCounty)) return;
+    const county = id.slice(0, GEOID_DIGITS.county);
+    this.quietCounty = CHANGED_COUNTIES.includes(county) ? undefined : county;
     for (const change of changesOf(id)) {
       // What lies in a county keeps its ground when the county's border moves, unless its own code changes too.
       const isRecodable = [change.year, change.year - 1].some((year) => recodeTo(id, year)?.change === change);

@@ -1,5 +1,6 @@
 import { LACKING_LAYOUT, sumsLayout } from "../engine/frames/layouts.js";
 import { hasBounds, lackingTable } from "../job/join.js";
+import type { Count } from "../method/measures.js";
 import { roundTo } from "../method/rounding.js";
 import { Sums } from "../method/sums.js";
 import { writeCount } from "../method/variables/count.js";
@@ -29,7 +30,9 @@ export class SeriesPart {
   private readonly rounders: (Rounder | undefined)[];
   /** The sum of the first count's lower bounds, over the units seen. */
   lowerTotal = 0;
-  private readonly firstCount: number;
+  private readonly firstCount: Count;
+  /** By variable, the places of those that are counts. All have one shape, which V8 reads faster. */
+  private readonly places: (Count | undefined)[];
   /** Of the unit at hand. */
   isTouched = false;
   /** By variable, the figures of those that are not counts. */
@@ -44,7 +47,8 @@ export class SeriesPart {
     const { variables, measures } = result.join;
     this.counts = { units: 0, emptiedUnits: zeros(variables.length), boundsMoved: zeros(variables.length) };
     this.hasBounds = hasBounds(result);
-    this.firstCount = measures.findIndex(({ kind }) => kind === "count");
+    this.firstCount = placesOf({ measure: measures.findIndex(({ kind }) => kind === "count") });
+    this.places = variables.map((variable) => (variable.kind === "count" ? placesOf(variable) : undefined));
     this.sums = new Sums(measures);
     this.rounders = variables.map(({ kind }) => (settings.integers && kind === "count" ? new Rounder() : undefined));
   }
@@ -57,7 +61,8 @@ export class SeriesPart {
   }
 
   add(cells: Float64Array, first: number): void {
-    this.sums.add(cells, first);
+    if (this.isTouched) this.sums.add(cells, first);
+    else this.sums.start(cells, first);
     this.isTouched = true;
   }
 
@@ -68,11 +73,12 @@ export class SeriesPart {
   }
 
   addToLowerTotal(): void {
-    this.lowerTotal += this.sums.least({ measure: this.firstCount }) || 0;
+    if (this.isTouched) this.lowerTotal += this.sums.least(this.firstCount) || 0;
   }
 
   /** The unit's largest count. */
   size(): number {
+    if (!this.isTouched) return 0;
     const { measures } = this.result.join;
     return measures.reduce(
       (most, { kind }, at) => (kind === "count" ? Math.max(most, Math.abs(this.sums.cells[at])) : most),
@@ -98,35 +104,44 @@ export class SeriesPart {
   /** Moves the finished unit's figures into a row of empty cells. */
   flush(row: Float64Array): void {
     if (!this.isTouched) return;
-    const { sums, positions, counts, hasBounds } = this;
+    const { sums, positions, counts, hasBounds, places, rounders, isEmptied } = this;
     const { decimals } = this.settings;
-    const { variables } = this.result.join;
-    for (let index = 0; index < variables.length; index++) {
-      const variable = variables[index];
-      const at = positions[index];
-      if (this.isEmptied) {
+    counts.units++;
+    for (let index = 0; index < places.length; index++) {
+      const count = places[index];
+      if (count === undefined) {
         // An empty median is worth a warning only where its bins are the cause.
-        counts.emptiedUnits[index] += Number(variable.kind === "count");
+        if (!isEmptied) this.flushDerived(index, row);
         continue;
       }
-      if (variable.kind !== "count") {
-        this.unrounded[index] = derivedKindOf(variable)?.figures(variable, sums, hasBounds) ?? [];
-        this.unrounded[index].forEach((figure, column) => {
-          if (Number.isFinite(figure)) row[at + column] = roundTo(figure, decimals);
-        });
-      } else if (!Number.isNaN(sums.estimate(variable.measure))) {
-        const exact = sums.estimate(variable.measure);
-        const estimate = this.rounders[index]?.round(exact) ?? roundTo(exact, decimals);
-        counts.boundsMoved[index] += writeCount(row, at, variable, estimate, sums, hasBounds, decimals);
+      const exact = sums.estimate(count.measure);
+      if (isEmptied || Number.isNaN(exact)) {
+        counts.emptiedUnits[index]++;
+        continue;
       }
-      if (Number.isNaN(row[at])) counts.emptiedUnits[index]++;
+      const rounder = rounders[index];
+      const estimate = rounder === undefined ? roundTo(exact, decimals) : rounder.round(exact);
+      const moved = writeCount(row, positions[index], count, estimate, sums, hasBounds, decimals);
+      if (moved > 0) counts.boundsMoved[index] += moved;
     }
-    counts.units++;
+  }
+
+  private flushDerived(index: number, row: Float64Array): void {
+    const variable = this.result.join.variables[index];
+    const at = this.positions[index];
+    this.unrounded[index] = derivedKindOf(variable)?.figures(variable, this.sums, this.hasBounds) ?? [];
+    this.unrounded[index].forEach((figure, column) => {
+      if (Number.isFinite(figure)) row[at + column] = roundTo(figure, this.settings.decimals);
+    });
+    if (Number.isNaN(row[at])) this.counts.emptiedUnits[index]++;
   }
 
   reset(): void {
-    if (this.isTouched) this.sums.cells.fill(0);
     this.lacking = undefined;
     this.isTouched = false;
   }
+}
+
+function placesOf({ measure, margin, lower = measure, upper = measure }: Count): Count {
+  return { measure, margin, lower, upper };
 }

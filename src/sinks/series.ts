@@ -3,7 +3,7 @@ import { knownLevel } from "../census/geography.js";
 import { toGisjoin } from "../census/ids.js";
 import { KINDS } from "../census/levels.js";
 import { LACKED_EXAMPLE, LACKED_SOURCES, LACKED_WEIGHT, LACKING_LAYOUT, NAME, SUMS } from "../engine/frames/layouts.js";
-import { keyText } from "../engine/keys.js";
+import { BLANK, keyText } from "../engine/keys.js";
 import { changeColumns, writeChanges } from "./change-columns.js";
 import { comparisonsOf, pointsOf, type SeriesPoint } from "./comparisons.js";
 import { Coverage } from "./coverage.js";
@@ -91,7 +91,8 @@ export async function writeSeries(
   const firstChange = shape.columns.findIndex(({ change }) => change);
   await visitUnits(parts, (id, name) => {
     coverage.see(id);
-    row.fill(Number.NaN);
+    // A call of `fill` takes longer than this loop.
+    for (let column = 0; column < row.length; column++) row[column] = Number.NaN;
     for (const part of parts) part.flush(row);
     if (firstChange >= 0) writeChanges(comparisons, row, firstChange, settings.decimals);
     const written = spell?.(id) ?? id;
@@ -131,7 +132,7 @@ async function visitUnits(parts: SeriesPart[], finish: (id: string, name: string
         cells[offset + LACKED_SOURCES],
         cells[offset + LACKED_WEIGHT],
       );
-    name ||= keyText(cells[offset + NAME], texts);
+    if (name === "" && cells[offset + NAME] !== BLANK) name = keyText(cells[offset + NAME], texts);
     hasData = true;
     part.add(cells, offset + SUMS);
   });

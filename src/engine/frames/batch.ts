@@ -48,13 +48,13 @@ export class BatchWriter {
 
   /** Writes results in the order of their ids, for the reducer to merge. Gives the longest id's length in bytes. */
   writeSorted(table: number, rows: Rows): number {
-    const { cells, count, width } = rows;
+    const { count, width } = rows;
     const offsets = this.scratchOf(count);
     for (let row = 0; row < count; row++) offsets[row] = row * width;
     const digits = rows.commonIdLength();
+    if (digits > 0) rows.sortBy(0);
     const ids = digits > 0 ? [] : Array.from({ length: count }, (_, row) => sortText(rows, row));
-    if (digits > 0) offsets.sort((left, right) => cells[left] - cells[right]);
-    else offsets.sort((left, right) => compareText(ids[left / width], ids[right / width]));
+    if (digits === 0) offsets.sort((left, right) => compareText(ids[left / width], ids[right / width]));
     this.write(table, rows, offsets, RESULT_FRAME_CELLS / width);
     return ids.reduce((most, id) => Math.max(most, Buffer.byteLength(id)), digits);
   }

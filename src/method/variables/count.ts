@@ -4,7 +4,7 @@ import { columnList, describeWhere, text, where } from "../../common/json/fields
 import { firstRepeat, quote } from "../../common/words.js";
 import { lowerBoundFor, upperBoundFor } from "../bounds.js";
 import type { Count } from "../measures.js";
-import { roundTo } from "../rounding.js";
+import { roundBound, roundTo } from "../rounding.js";
 import type { Sums } from "../sums.js";
 import type { Piece, PlaceOf, VariableKind } from "./kind.js";
 
@@ -91,8 +91,8 @@ export function writeCount(
   if (places.margin !== undefined)
     row[at + (hasBounds ? 3 : 1)] = roundTo(Math.sqrt(sums.variance(places.margin)), decimals);
   if (!hasBounds) return 0;
-  const lower = roundTo(sums.least(places), decimals);
-  const upper = roundTo(sums.most(places), decimals);
+  const lower = roundBound(sums.least(places), decimals);
+  const upper = roundBound(sums.most(places), decimals);
   row[at + 1] = lowerBoundFor(estimate, lower);
   row[at + 2] = upperBoundFor(estimate, upper);
   return Number(estimate < lower) + Number(estimate > upper);

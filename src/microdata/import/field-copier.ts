@@ -1,9 +1,8 @@
 /** Copies the fields of fixed-width records to staged CSV. A plain number goes byte by byte, and the rest as text. */
-import { LINE_FEED, MINUS, POINT, RETURN, SPACE, TAB, ZERO } from "../../engine/kernel/characters.js";
+import { COMMA, LINE_FEED, MINUS, POINT, RETURN, SPACE, TAB, ZERO } from "../../engine/kernel/characters.js";
 import type { ImportColumn } from "./columns.js";
 import type { DdiVariable } from "./ddi.js";
 
-const COMMA = 0x2c;
 /** A comma, and a zero and a point before the decimals. */
 const ADDED_BYTES = 3;
 

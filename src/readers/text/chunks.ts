@@ -52,6 +52,7 @@ function withoutEndMark(bytes: Buffer, length: number): number {
  */
 function lastRowEnd(bytes: Buffer, delimiter: number): number {
   let quote = bytes.lastIndexOf(LINE_FEED);
+  if (!bytes.includes(QUOTE)) return quote + 1;
   while (quote > 0) {
     quote = bytes.lastIndexOf(QUOTE, quote - 1);
     if (quote <= 0 || !onlyOpens(bytes, quote, delimiter)) continue;
@@ -59,7 +60,7 @@ function lastRowEnd(bytes: Buffer, delimiter: number): number {
     if (end > 0) return end;
     break;
   }
-  return bytes.includes(QUOTE) ? lastRowEndFrom(bytes, 0, delimiter) : bytes.lastIndexOf(LINE_FEED) + 1;
+  return lastRowEndFrom(bytes, 0, delimiter);
 }
 
 function onlyOpens(bytes: Buffer, quote: number, delimiter: number): boolean {
