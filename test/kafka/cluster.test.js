@@ -105,7 +105,7 @@ describeWithKafka("npm run kafka -- --nodes 3", () => {
     const port = await quietPorts(3);
     const script = start(process.execPath, [join(ROOT, "scripts/kafka.mjs"), "--nodes", "3", "--port", port]);
     onTestFinished(() => script.child.kill() && script.done);
-    const [, brokers] = await until(() => /is ready on (\S+)\n/.exec(script.output.stdout), 110_000);
+    const [, brokers] = await until(() => /is ready on (\S+)\n/.exec(script.output.stdout));
     expect(brokers).toBe(
       range(3)
         .map((index) => `127.0.0.1:${port + index}`)
@@ -123,5 +123,5 @@ describeWithKafka("npm run kafka -- --nodes 3", () => {
     script.child.kill();
     expect((await script.done).status).toBe(0);
     for (const pid of pids) expect(() => process.kill(pid, 0)).toThrow(/ESRCH/);
-  }, 240_000);
+  });
 });

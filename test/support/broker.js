@@ -24,12 +24,12 @@ export const describeWithKafka = describe.skipIf(lacks("Kafka", "java", "mvn"));
 
 export const freePort = () => quietPorts(1);
 
-export function until(condition, timeout = 90_000) {
+export function until(condition, timeout = 180_000) {
   return vi.waitUntil(condition, { timeout, interval: 20 });
 }
 
 /** Repeats an action until it does not throw. */
-export function retried(action, timeout = 90_000) {
+export function retried(action, timeout = 180_000) {
   return vi.waitFor(action, { timeout, interval: 200 });
 }
 

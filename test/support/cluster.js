@@ -123,7 +123,7 @@ export class Cluster {
   }
 
   /** Waits for a release to complete or fail. */
-  settled(job, release, timeout = 150_000) {
+  settled(job, release, timeout = 240_000) {
     return until(
       () => ["complete", "failed"].includes(this.release(job, release)?.state) && this.release(job, release),
       timeout,

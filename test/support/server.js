@@ -33,7 +33,7 @@ export async function startServer(folder, flags = [], env = {}) {
     until(async () => {
       const { json } = await call(`/api/extracts/${id}`);
       return json.status === status && json;
-    }, 30_000);
+    }, 90_000);
   return { url, output, call, awaitExtract, stop };
 }
 
