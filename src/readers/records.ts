@@ -16,6 +16,9 @@ import { type DelimitedFormat, DelimitedScanner } from "./text/delimited.js";
 import type { SplitRow } from "./text/field.js";
 import { type Notation, usualNotation } from "./text/notation.js";
 
+/** A cell that is cut from its row keeps all of that in memory. */
+const MOST_CUT_BYTES = 256;
+
 /** The cells last until the visitor returns. */
 export type Visit = (cells: string[], line: number) => void;
 
@@ -61,6 +64,7 @@ export async function tableRecords(
     read(visit) {
       const cells = names.map(() => "");
       const take = (scanner: Scanner): void => {
+        if (cutFromRow(scanner, cells)) return;
         for (let slot = 0; slot < cells.length; slot++) cells[slot] = unguard(scanner.text(slot).trim());
         if (!keepsBadText && cells.some((cell) => cell.includes("\ufffd")))
           throw scanner.error("MALFORMED_ROW", "the row is not UTF-8 text. Give --encoding, such as windows-1252.");
@@ -68,6 +72,19 @@ export async function tableRecords(
       return scanRows(table, (_, line) => (cells.some(Boolean) ? visit(cells, line) : undefined), take);
     },
   };
+}
+
+/** Decoding a row once is several times as fast as decoding each cell. Gives false unless it is short and ASCII. */
+function cutFromRow({ bytes, textStarts, textEnds }: Scanner, cells: string[]): boolean {
+  const [first, last] = [textStarts[0], textEnds[cells.length - 1]];
+  if (last - first > MOST_CUT_BYTES) return false;
+  const row = bytes.toString("utf8", first, last);
+  if (row.length !== last - first || row.includes("\ufffd")) return false;
+  for (let slot = 0; slot < cells.length; slot++) {
+    if (textStarts[slot] < first || textEnds[slot] > last) return false;
+    cells[slot] = unguard(row.slice(textStarts[slot] - first, textEnds[slot] - first).trim());
+  }
+  return true;
 }
 
 export type TextsTable = ScannedTable & { format: DelimitedFormat };
@@ -168,8 +185,8 @@ export function columnOf(names: string[], name: string, line?: number): number {
 
 /** NaN for a blank. */
 export function numberIn(text: string, column: string, line: number): number {
-  if (text === "" || (/^[-+.\de]+$/i.test(text) && Number.isFinite(Number(text))))
-    return text === "" ? Number.NaN : Number(text);
+  const number = text === "" ? Number.NaN : Number(text);
+  if (text === "" || (/^[-+.\de]+$/i.test(text) && Number.isFinite(number))) return number;
   throw new BlockwalkError("NOT_A_NUMBER", `column ${quote(column)} holds ${quote(text)}, which is not a number`, {
     line,
   });

@@ -53,7 +53,7 @@ function idReader(names: string[], columns: string[], year: number): (cells: str
   const places = columns.map((name) => columnOf(names, name));
   if (places.length > 1)
     return (cells) =>
-      cells[places[0]] ? places.map((place, at) => cells[place].padStart(PART_DIGITS[at], "0")).join("") : "";
+      cells[places[0]] && places.reduce((id, place, at) => id + cells[place].padStart(PART_DIGITS[at], "0"), "");
   return (cells) => (year === 1990 ? cells[places[0]] : cells[places[0]].replace(/^G(\d\d)0(\d{3})0/, "$1$2"));
 }
 
@@ -64,6 +64,8 @@ function shareReader(names: string[], share: Share): (cells: string[], line: num
   };
   const [part, whole] = [share.column, share.whole].map(numberReader);
   const otherwise = share.otherwise && shareReader(names, share.otherwise);
-  return (cells, line) =>
-    whole(cells, line) > 0 ? part(cells, line) / whole(cells, line) : (otherwise?.(cells, line) ?? 0);
+  return (cells, line) => {
+    const divisor = whole(cells, line);
+    return divisor > 0 ? part(cells, line) / divisor : (otherwise?.(cells, line) ?? 0);
+  };
 }
