@@ -193,7 +193,7 @@ def write_level(name: str, out: str) -> str:
             counted AS (SELECT {unit} AS unit, {sums("sum({v}) AS {v}")} FROM own GROUP BY ALL),
             names AS (SELECT id AS unit, name FROM later WHERE level = {level})
             SELECT lpad(unit::VARCHAR, {digits}, '0') AS id, name, {", ".join(columns)}
-            FROM moved JOIN counted USING (unit) JOIN names USING (unit) ORDER BY unit
+            FROM counted JOIN names USING (unit) LEFT JOIN moved USING (unit) ORDER BY unit
         ) TO '{out}/{name}.csv' (HEADER);
     """
 
