@@ -6,11 +6,14 @@ import { createRequire } from "node:module";
 import kafkajs from "kafkajs";
 import { describeCause } from "../../../common/errors.js";
 import { DECOMPRESSORS } from "./codecs.js";
+import { encodeProduceBody, type PartitionMessages } from "./produce-body.js";
 
 export const CLIENT_ID = "blockwalk";
 
 const CHECK_MILLISECONDS = 2000;
 const METADATA_KEY = 3;
+/** For a request's length, kind, version, number and client id. */
+const HEADER_ROOM = 14 + CLIENT_ID.length;
 /** Places in a record batch, as Kafka's message format 2 has them. */
 const BATCH = { length: 8, afterLength: 12, magic: 16, lastOffsetDelta: 23, maxTimestamp: 35, records: 61 };
 
@@ -20,6 +23,7 @@ const internal = <Module>(path: string): Module => require(`kafkajs/src/${path}.
 export function mendKafkajs(): void {
   calmIdleConnections();
   askOnlyForOwnTopics();
+  produceWithOneCopy();
   stopWithoutSpinning();
   addCodecs();
   surviveOddBatches();
@@ -97,6 +101,48 @@ function askOnlyForOwnTopics(): void {
       return encoder;
     };
     return this.connectionPool.send({ ...exchange, request: { ...exchange.request, encode } });
+  };
+}
+
+interface Encoder {
+  buf: Buffer;
+  offset: number;
+  readonly buffer: Buffer;
+  /** Where `buf` is the end of a larger buffer, whose start is free. */
+  whole?: Buffer;
+  writeEncoder(inner: Encoder): Encoder;
+}
+
+interface TopicMessages {
+  topic: string;
+  partitions: PartitionMessages[];
+  /** Only a `Session` says so, of messages that have no headers and are not to be compressed. */
+  isPlain?: boolean;
+}
+
+/** Our own plain messages are encoded by produce-body.ts, and kafkajs's headers go into the room left before them. */
+function produceWithOneCopy(): void {
+  const BufferEncoder = internal<new () => Encoder>("protocol/encoder");
+  const adopt = (encoder: Encoder, whole: Buffer, start: number): Encoder =>
+    Object.assign(encoder, { whole, buf: whole.subarray(start), offset: whole.length - start });
+  const { writeEncoder } = BufferEncoder.prototype as Encoder;
+  (BufferEncoder.prototype as Encoder).writeEncoder = function (this: Encoder, inner): Encoder {
+    if (!inner?.whole) return writeEncoder.call(this, inner);
+    const start = inner.whole.length - inner.offset - this.offset;
+    inner.whole.set(this.buffer, start);
+    return adopt(this, inner.whole, start);
+  };
+
+  type Protocol = (choice: { version: number }) => (production: { topicData: TopicMessages[] }) => Exchange;
+  const requests = internal<{ protocol: Protocol }>("protocol/requests/produce/index");
+  const { protocol } = requests;
+  requests.protocol = (choice) => (production) => {
+    const exchange = protocol(choice)(production);
+    const { topic, partitions, isPlain } = production.topicData[0] ?? {};
+    if (!isPlain || choice.version < 3) return exchange;
+    const encode = async (): Promise<Encoder> =>
+      adopt(new BufferEncoder(), encodeProduceBody(topic, partitions, HEADER_ROOM, Date.now()), HEADER_ROOM);
+    return { ...exchange, request: { ...exchange.request, encode } };
   };
 }
 

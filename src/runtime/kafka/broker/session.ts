@@ -162,7 +162,7 @@ export class Session {
     const compression = topic === "releases" || topic === "figures" ? GZIP : undefined;
     const replies = leaders.map(async ([leader, led]) => {
       const partitions = led.map((partition) => ({ partition, messages: request.get(partition) ?? [] }));
-      const topicData = [{ topic: name, partitions }];
+      const topicData = [{ topic: name, partitions, isPlain: topic === "frames" || topic === "results" }];
       const reply: ProduceReply = await leader.produce({ topicData, acks: -1, compression });
       client.signal.throwIfAborted();
       for (const { partition, baseOffset } of reply.topics[0].partitions) {
