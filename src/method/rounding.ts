@@ -9,8 +9,13 @@ export function roundTo(value: number, decimals: number): number {
   const scaled = value * scale;
   const nearest = Math.floor(scaled + 0.5);
   // The product is itself rounded, so it cannot settle a near tie.
-  const isClear = Math.abs(scaled) < SAFE_SCALED && Math.abs(scaled - nearest) < 0.5 - 1e-15 * (1 + Math.abs(scaled));
-  return isClear ? nearest / scale : Number(value.toFixed(decimals));
+  const size = Math.abs(scaled);
+  const isClear = size < SAFE_SCALED && Math.abs(scaled - nearest) < 0.5 - 1e-15 * (1 + size);
+  return isClear ? nearest / scale : roundSlowly(value, decimals);
+}
+
+function roundSlowly(value: number, decimals: number): number {
+  return Number(value.toFixed(decimals));
 }
 
 /** The same, and quicker for a value that is usually whole. */

@@ -18,7 +18,7 @@ export class Sums {
   /** Starts on a unit with the first shard's sums. */
   start(shard: Float64Array, first: number): void {
     const { cells } = this;
-    for (let index = 0; index < cells.length; index++) cells[index] = shard[first + index];
+    for (let index = 0, { length } = cells; index < length; index++) cells[index] = shard[first + index];
   }
 
   /** Adds a further shard's sums, which it may change. */
@@ -36,12 +36,13 @@ export class Sums {
   }
 
   /** A count's bounds, which are made of the source's own where it gives any. */
-  least({ measure, lower = measure }: Count): number {
+  least(count: Count): number {
+    const lower = count.lower ?? count.measure;
     return Number.isNaN(this.upper(lower)) ? Number.NaN : this.lower(lower);
   }
 
-  most({ measure, upper = measure }: Count): number {
-    return this.upper(upper);
+  most(count: Count): number {
+    return this.upper(count.upper ?? count.measure);
   }
 
   /** NaN where a value was missing. */

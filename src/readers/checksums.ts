@@ -1,4 +1,5 @@
 import { createHash, type Hash } from "node:crypto";
+import { closeSync, openSync, readSync } from "node:fs";
 import { open, stat } from "node:fs/promises";
 import { explain } from "../common/errors.js";
 import type { FilePiece } from "./bytes/file.js";
@@ -9,6 +10,8 @@ interface Hashing extends DiskFile {
   position: number;
 }
 
+/** What stands before an archive's table, such as its header and a codebook, is read in passing. */
+const MOST_GAP_BYTES = 1 << 20;
 /** A file's times are this coarse on some systems, so one that is younger could change and keep its stamp. */
 const SETTLING_MILLISECONDS = 2000;
 
@@ -40,7 +43,9 @@ export class Checksums {
 
   offer({ path, position, bytes }: FilePiece): void {
     for (const hashing of this.areKnown ? [] : this.files) {
-      if (hashing.path === path && hashing.position === position) add(hashing, bytes);
+      if (hashing.path !== path || remembered.has(path)) continue;
+      if (position > hashing.position && position - hashing.position <= MOST_GAP_BYTES) addGap(hashing, position);
+      if (hashing.position === position) add(hashing, bytes);
     }
   }
 
@@ -67,6 +72,16 @@ async function digestOf(hashing: Hashing, signal?: AbortSignal): Promise<string>
 function add(hashing: Hashing, bytes: Uint8Array): void {
   hashing.hash.update(bytes);
   hashing.position += bytes.length;
+}
+
+function addGap(hashing: Hashing, end: number): void {
+  const gap = Buffer.allocUnsafe(end - hashing.position);
+  const descriptor = openSync(hashing.path, "r");
+  try {
+    add(hashing, gap.subarray(0, readSync(descriptor, gap, 0, gap.length, hashing.position)));
+  } finally {
+    closeSync(descriptor);
+  }
 }
 
 async function addRest(hashing: Hashing, signal?: AbortSignal): Promise<void> {

@@ -1,5 +1,6 @@
 import { setImmediate } from "node:timers/promises";
 import { type Batch, framesOf } from "../engine/frames/batch.js";
+import { ResultStore } from "../engine/state/result-store.js";
 import { SpillStore } from "../engine/state/spill-store.js";
 import type { Role, SealedJoin } from "../job/join.js";
 import type { Seal } from "../job/seal.js";
@@ -27,16 +28,18 @@ export function embeddedRuntime(settings: MachineSettings): Runtime {
     const textBytes = [...topology.feeds.values()].reduce((sum, { textSize }) => sum + textSize, 0);
     const pool = createPool(settings.threads ?? threadsFor(textBytes));
     const store = new SpillStore(settings.memoryBytes, settings.tempDir, FRAME_SHARE * textBytes);
+    const kept = new ResultStore(store);
     try {
-      const run = new EmbeddedRun(topology, bytes, new Dispatcher(pool, settings.signal), store, settings);
+      const run = new EmbeddedRun(topology, bytes, new Dispatcher(pool, settings.signal), store, kept, settings);
       const results = [];
       for (const index of topology.joins.keys()) results.push(await run.process(index));
       void pool.close();
       const result = await sink(results, () => run.pause());
       run.meter.finish();
-      return { result, spilledBytes: store.spilledBytes };
+      return { result, spilledBytes: store.spilledBytes + kept.spilledBytes };
     } finally {
       await pool.close();
+      kept.close();
       await store.close();
     }
   };
@@ -46,7 +49,6 @@ export function embeddedRuntime(settings: MachineSettings): Runtime {
 class EmbeddedRun<Work extends AnyJoin> {
   readonly meter: ProgressMeter;
   private readonly seals = new Map<string, Seal | undefined>();
-  private resultBytes = 0;
   private framesRead = 0;
 
   constructor(
@@ -54,6 +56,7 @@ class EmbeddedRun<Work extends AnyJoin> {
     private readonly inputBytes: number,
     private readonly dispatcher: Dispatcher,
     private readonly store: SpillStore,
+    private readonly results: ResultStore,
     private readonly settings: MachineSettings,
   ) {
     const cogroups = topology.joins.reduce((sum, join) => sum + COGROUP_COST * sizeOf(topology, join), 0);
@@ -80,9 +83,13 @@ class EmbeddedRun<Work extends AnyJoin> {
       );
       await this.dispatcher.stream<Tally>(stageSpec(join, seals, name), shards, ({ batch, facts }) => {
         this.meter.advance(kind === "final" ? "interpolate" : "rollup", join.release, shardCost);
-        if (kind === "final") total = addTally(total, facts);
-        else addLinkFacts(earlier, facts);
-        return kind === "final" ? this.keepResults(index, shard++, batch) : this.keepByShard(groupOf(name), batch);
+        if (kind !== "final") {
+          addLinkFacts(earlier, facts);
+          return this.keepByShard(groupOf(name), batch);
+        }
+        total = addTally(total, facts);
+        const own = shard++;
+        return this.results.add(batch, (table) => `${index} ${table} ${own}`);
       });
     }
     const tally = total as Tally;
@@ -128,27 +135,10 @@ class EmbeddedRun<Work extends AnyJoin> {
     }
   }
 
-  /** Each frame of results is a group of its own, so that the reducer can take them one by one. */
-  private keepResults(index: number, shard: number, batch: Batch): Promise<void> {
-    const counts: number[] = [];
-    for (const [table, frame] of framesOf(batch)) {
-      counts[table] = (counts[table] ?? 0) + 1;
-      this.store.append(`results ${index} ${table} ${shard}/${counts[table]}`, frame);
-    }
-    this.resultBytes += batch.bytes.length;
-    return this.store.settle();
-  }
-
   private async *readResults(run: string): AsyncGenerator<Uint8Array> {
     const writeCost = WRITE_COST * this.inputBytes;
-    let buffer = Buffer.alloc(0);
-    for (let count = 1; this.store.lengthOf(`results ${run}/${count}`) > 0; count++) {
-      const group = `results ${run}/${count}`;
-      const length = this.store.lengthOf(group);
-      if (length > buffer.length) buffer = Buffer.allocUnsafe(Math.ceil(1.5 * length));
-      const frame = buffer.subarray(0, length);
-      await this.store.copy(group, frame);
-      this.meter.advance("write", "the results", (writeCost * frame.length) / this.resultBytes);
+    for await (const frame of this.results.read(run)) {
+      this.meter.advance("write", "the results", (writeCost * frame.length) / this.results.bytes);
       if (this.framesRead++ % FRAMES_BETWEEN_PAUSES === 0) await this.pause();
       yield frame;
     }

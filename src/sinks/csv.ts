@@ -1,7 +1,7 @@
 import { csvField, guardedRow, guardFormula } from "../common/csv.js";
-import { COMMA, LINE_FEED } from "../engine/kernel/characters.js";
+import { COMMA, LINE_FEED, ZERO } from "../engine/kernel/characters.js";
+import { RowPrinter } from "../engine/kernel/row-printer.js";
 import { MOST_NUMBER_BYTES, writeDecimal } from "./decimal.js";
-import { GROUP_DIGITS, MOST_SMALL, writeSmallDecimal, writeSmallWhole } from "./digit-groups.js";
 import type { FileWriter } from "./file-writer.js";
 import type { OutputFile } from "./report.js";
 import type { OutputColumn, OutputFormat, TableShape, TableWriter } from "./table-writer.js";
@@ -27,56 +27,71 @@ export function writeCell(
 
 class CsvWriter implements TableWriter {
   private rows = 0;
-  private readonly isEstimate: Uint8Array;
-  /** NaN where estimates have more decimals than `writeSmallDecimal` takes, or none. */
-  private readonly smallScale: number;
+  /** The kernel prints only rounded figures. */
+  private readonly printer?: RowPrinter;
 
   constructor(
     private readonly shape: TableShape,
     private readonly file: FileWriter,
     private readonly formulaGuard: boolean,
   ) {
-    this.isEstimate = Uint8Array.from(shape.columns, ({ kind }) => Number(kind === "estimate"));
-    this.smallScale = shape.decimals >= 1 && shape.decimals <= GROUP_DIGITS ? 10 ** shape.decimals : Number.NaN;
+    const { labels, columns, decimals } = shape;
     file.write(
       guardedRow(
-        [...shape.labels, ...shape.columns].map(({ name }) => name),
+        [...labels, ...columns].map(({ name }) => name),
         formulaGuard,
       ),
     );
+    if (columns.some(({ kind }) => kind === "exact")) return;
+    this.printer = new RowPrinter(
+      columns.map(({ kind }) => kind === "estimate"),
+      decimals,
+      {
+        writeBytes: (bytes) => file.writeBytes(bytes),
+        writeRow: (opening, values) => {
+          file.writeBytes(opening);
+          this.writeCells(values);
+        },
+      },
+    );
   }
 
-  private readonly field = (text: string): string => csvField(guardFormula(text, this.formulaGuard));
+  private readonly field = (text: string): string =>
+    isDigits(text) ? text : csvField(guardFormula(text, this.formulaGuard));
 
   writeRow(labels: string[], values: Float64Array): void {
-    const { file } = this;
-    for (let index = 0; index < labels.length; index++) {
-      if (index > 0) file.write(",");
-      if (!file.writeIfDigits(labels[index])) file.write(this.field(labels[index]));
-    }
-    file.reserve(this.isEstimate.length * MOST_NUMBER_BYTES + 1);
-    file.length = this.writeCells(values, file.buffer, file.view, file.length);
+    const opening = labels.length === 1 ? this.field(labels[0]) : labels.map(this.field).join(",");
     this.rows++;
-  }
-
-  private writeCells(values: Float64Array, buffer: Buffer, view: DataView, start: number): number {
-    const { isEstimate, smallScale } = this;
-    const { columns, decimals } = this.shape;
-    let at = start;
-    for (let index = 0; index < isEstimate.length; index++) {
-      const value = values[index];
-      buffer[at++] = COMMA;
-      if (isEstimate[index] === 1 && value >= 0 && value * smallScale < MOST_SMALL)
-        at = writeSmallDecimal(view, at, (value * smallScale + 0.5) | 0, decimals);
-      else if (isEstimate[index] === 0 && value >= 0 && value < MOST_SMALL && (value | 0) === value)
-        at = writeSmallWhole(view, at, value | 0);
-      else if (!Number.isNaN(value)) at = writeCell(buffer, at, value, columns[index].kind, decimals);
+    if (this.printer) {
+      this.printer.add(opening, values);
+    } else {
+      this.file.write(opening);
+      this.writeCells(values);
     }
-    buffer[at] = LINE_FEED;
-    return at + 1;
   }
 
   finish(): OutputFile[] {
+    this.printer?.flush();
     return [this.file.finish(this.rows)];
   }
+
+  private writeCells(values: Float64Array): void {
+    const { file } = this;
+    const { columns, decimals } = this.shape;
+    file.reserve(columns.length * MOST_NUMBER_BYTES + 1);
+    const { buffer } = file;
+    let at = file.length;
+    for (let index = 0; index < columns.length; index++) {
+      buffer[at++] = COMMA;
+      if (!Number.isNaN(values[index])) at = writeCell(buffer, at, values[index], columns[index].kind, decimals);
+    }
+    buffer[at++] = LINE_FEED;
+    file.length = at;
+  }
+}
+
+/** Most ids are, and need no pattern to tell that they are safe. */
+function isDigits(text: string): boolean {
+  for (let at = 0; at < text.length; at++) if ((text.charCodeAt(at) ^ ZERO) > 9) return false;
+  return true;
 }

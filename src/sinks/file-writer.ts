@@ -1,7 +1,6 @@
 import { createHash } from "node:crypto";
 import { closeSync, fsyncSync, openSync, writeFileSync } from "node:fs";
-import { asView } from "../engine/kernel/bytes.js";
-import { ZERO } from "../engine/kernel/characters.js";
+import { copyBytes } from "../engine/kernel/bytes.js";
 import type { OutputFile } from "./report.js";
 
 const BUFFER_BYTES = 1 << 18;
@@ -9,7 +8,6 @@ const BUFFER_BYTES = 1 << 18;
 /** Writes one file through a buffer that the caller may fill directly. */
 export class FileWriter {
   buffer: Buffer = Buffer.allocUnsafe(BUFFER_BYTES);
-  view = asView(this.buffer);
   length = 0;
   private descriptor: number | undefined;
   private readonly hash = createHash("sha256");
@@ -21,13 +19,11 @@ export class FileWriter {
     this.descriptor = openSync(path, "wx");
   }
 
-  /** Makes room for this many bytes after `length`. It may replace `buffer` and `view`. */
+  /** Makes room for this many bytes after `length`. It may replace `buffer`. */
   reserve(bytes: number): void {
     if (this.length + bytes <= this.buffer.length) return;
     this.flush();
-    if (bytes <= this.buffer.length) return;
-    this.buffer = Buffer.allocUnsafe(2 * bytes);
-    this.view = asView(this.buffer);
+    if (bytes > this.buffer.length) this.buffer = Buffer.allocUnsafe(2 * bytes);
   }
 
   write(text: string): void {
@@ -35,22 +31,9 @@ export class FileWriter {
     this.length += this.buffer.write(text, this.length);
   }
 
-  /** Most ids are digits, which need no quoting and no call to encode them. Gives false for any other text. */
-  writeIfDigits(text: string): boolean {
-    this.reserve(text.length);
-    const { buffer, length } = this;
-    for (let at = 0; at < text.length; at++) {
-      const code = text.charCodeAt(at);
-      if ((code ^ ZERO) > 9) return false;
-      buffer[length + at] = code;
-    }
-    this.length += text.length;
-    return true;
-  }
-
   writeBytes(bytes: Uint8Array): void {
     this.reserve(bytes.length);
-    this.buffer.set(bytes, this.length);
+    copyBytes(bytes, this.buffer, this.length);
     this.length += bytes.length;
   }
 

@@ -3,7 +3,7 @@ import { hasBounds, lackingTable } from "../job/join.js";
 import type { Count } from "../method/measures.js";
 import { roundTo } from "../method/rounding.js";
 import { Sums } from "../method/sums.js";
-import { writeCount } from "../method/variables/count.js";
+import { writeBounds, writeMargin } from "../method/variables/count.js";
 import { derivedKindOf } from "../method/variables/kinds.js";
 import { Rounder } from "../method/whole-numbers.js";
 import { zeros } from "../processors/tally.js";
@@ -120,9 +120,11 @@ export class SeriesPart {
         continue;
       }
       const rounder = rounders[index];
-      const estimate = rounder === undefined ? roundTo(exact, decimals) : rounder.round(exact);
-      const moved = writeCount(row, positions[index], count, estimate, sums, hasBounds, decimals);
+      const at = positions[index];
+      row[at] = rounder === undefined ? roundTo(exact, decimals) : rounder.round(exact);
+      const moved = hasBounds ? writeBounds(row, at, count, sums, decimals) : 0;
       if (moved > 0) counts.boundsMoved[index] += moved;
+      if (count.margin !== undefined) writeMargin(row, at + (hasBounds ? 3 : 1), count.margin, sums, decimals);
     }
   }
 

@@ -86,13 +86,14 @@ export async function writeSeries(
     });
   }
   const spell = settings.ids === "gisjoin" ? gisjoinSpelling(parts) : undefined;
-  const row = new Float64Array(shape.columns.length);
+  // Copying this is faster than `fill`.
+  const emptyRow = new Float64Array(shape.columns.length).fill(Number.NaN);
+  const row = emptyRow.slice();
   const comparisons = comparisonsOf(parts);
   const firstChange = shape.columns.findIndex(({ change }) => change);
   await visitUnits(parts, (id, name) => {
     coverage.see(id);
-    // A call of `fill` takes longer than this loop.
-    for (let column = 0; column < row.length; column++) row[column] = Number.NaN;
+    row.set(emptyRow);
     for (const part of parts) part.flush(row);
     if (firstChange >= 0) writeChanges(comparisons, row, firstChange, settings.decimals);
     const written = spell?.(id) ?? id;

@@ -44,5 +44,6 @@ export type Loops = {
   hasData(values: Address, count: number): 0 | 1;
   addShare(totals: Address, values: Address, count: number, share: number): void;
   takeBlocks(postings: Address, first: Address, blocks: number, stride: number, magnitude: number): number;
+  printRows(printing: Address, first: number): number;
   post(postings: Address, count: number): void;
 };

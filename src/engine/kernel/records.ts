@@ -159,6 +159,21 @@ export class Rolling {
   unitSpans: usize = 0;
 }
 
+/** Rows of figures on their way to becoming text. */
+export class Printing {
+  rows: usize = 0;
+  columns: usize = 0;
+  cells: usize = 0;
+  isEstimate: usize = 0;
+  decimals: i32 = 0;
+  /** The bytes that open each row, and after a 0, where each row's end. */
+  labels: usize = 0;
+  labelEnds: usize = 0;
+  text: usize = 0;
+  /** Of the rows that were printed last. */
+  length: usize = 0;
+}
+
 /** A place in Parquet's mixture of repeated and bit-packed runs. */
 export class Runs {
   at: usize = 0;

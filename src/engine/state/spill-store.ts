@@ -1,3 +1,4 @@
+import { join } from "node:path";
 import { explain } from "../../common/errors.js";
 import { copyBytes } from "../kernel/bytes.js";
 import { type Entry, type LevelDatabase, openDatabase, putAll } from "./leveldb.js";
@@ -53,6 +54,21 @@ export class SpillStore {
       this.writing = this.writing.then(() => this.write(entries));
       await this.writing;
     }
+  }
+
+  hasRoomFor(bytes: number): boolean {
+    return this.pages.usedBytes + bytes <= this.budget;
+  }
+
+  /** A folder that lasts as long as the store. */
+  scratch(): string {
+    this.folder ??= makeSweptScratch(this.tempDir, SCRATCH_PREFIX);
+    return this.folder;
+  }
+
+  /** For a failure to write in that folder. */
+  explain(error: unknown): unknown {
+    return explain(error, "WRITE_FAILED", "cannot spill state here (see --temp-dir and --memory)", this.tempDir);
   }
 
   lengthOf(name: string): number {
@@ -113,13 +129,10 @@ export class SpillStore {
 
   private async write(entries: Entry[]): Promise<void> {
     try {
-      if (!this.database) {
-        this.folder = makeSweptScratch(this.tempDir, SCRATCH_PREFIX);
-        this.database = await openDatabase(this.folder);
-      }
+      this.database ??= await openDatabase(join(this.scratch(), "state"));
       await putAll(this.database, entries);
     } catch (error) {
-      throw explain(error, "WRITE_FAILED", "cannot spill state here (see --temp-dir and --memory)", this.tempDir);
+      throw this.explain(error);
     }
   }
 }

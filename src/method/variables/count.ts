@@ -77,23 +77,16 @@ export function repeatProblems(names: string[]): string[] {
   return repeated ? [`lists ${quote(repeated)} twice, which would count it twice`] : [];
 }
 
-/** Writes a count whose estimate has been rounded. Gives the number of bounds that had to move out to hold it. */
-export function writeCount(
-  row: Float64Array,
-  at: number,
-  places: Count,
-  estimate: number,
-  sums: Sums,
-  hasBounds: boolean,
-  decimals: number,
-): number {
-  row[at] = estimate;
-  if (places.margin !== undefined)
-    row[at + (hasBounds ? 3 : 1)] = roundTo(Math.sqrt(sums.variance(places.margin)), decimals);
-  if (!hasBounds) return 0;
+/** Writes the bounds after a rounded estimate. Gives the number of them that had to move out to hold it. */
+export function writeBounds(row: Float64Array, at: number, places: Count, sums: Sums, decimals: number): number {
+  const estimate = row[at];
   const lower = roundBound(sums.least(places), decimals);
   const upper = roundBound(sums.most(places), decimals);
   row[at + 1] = lowerBoundFor(estimate, lower);
   row[at + 2] = upperBoundFor(estimate, upper);
-  return Number(estimate < lower) + Number(estimate > upper);
+  return (estimate < lower ? 1 : 0) + (estimate > upper ? 1 : 0);
+}
+
+export function writeMargin(row: Float64Array, at: number, margin: number, sums: Sums, decimals: number): void {
+  row[at] = roundTo(Math.sqrt(sums.variance(margin)), decimals);
 }

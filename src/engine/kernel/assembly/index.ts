@@ -9,6 +9,7 @@ export { orderLinks, rollUp } from "./links";
 export { parseNumber } from "./numbers";
 export { readCounts, readShares, readSteps, writeCounts, writeShares, writeSteps } from "./packing";
 export { post, takeBlocks } from "./postings";
+export { printRows } from "./printing";
 export { joinRecords } from "./record-join";
 export { lookUpSpans, lookUpTexts, lookUpValues, readFlags, readRuns } from "./runs";
 export { orderByShard } from "./shards";
