@@ -5,7 +5,7 @@ import { dataRows, runFiles, simpleFiles } from "./support/workspace.js";
 
 const EDGES = range(13).flatMap((power) => [-1, -0.005, 0, 0.125, 1].map((step) => 10 ** power + step));
 
-test.each([0, 1, 2, 5, 7, 8, 9, 12])(
+test.each([0, 1, 2, 3, 4, 5, 7, 8, 9, 12])(
   "a table's figures are those of toFixed(%i), at every number of digits",
   async (decimals) => {
     const random = seeded(decimals);

@@ -60,6 +60,9 @@ export const HAS_MISSING = 2;
 /** The kernel sorts a block's links while none has to move further than this. */
 export const LONGEST_INSERTION = 24;
 
+/** The digits of the numbers and fractions under this are printed from tables. */
+export const SMALL_NUMBERS = 1000;
+
 /** The most that a block of zstd unpacks to, and the room for its decoding tables. */
 export const ZSTD_BLOCK_BYTES = 1 << 17;
 export const ZSTD_TABLE_BYTES = 17 << 10;

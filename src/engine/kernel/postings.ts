@@ -50,8 +50,9 @@ export class PostingList {
     const { states, missingCounts, list, shares } = this;
     this.address = kernel.record(Postings, {
       ...{ measures, states, missingCounts, list, shares, input: input.address },
-      ...{ kept: row(), marks: row(), margins: row(), ofZeros: row() },
+      ...{ kept: row(), margins: row(), ofZeros: row() },
       spans: kernel.integersOf(spans.flatMap((span) => valuesOf(MeasureSpan, span))),
+      ...{ missing: kernel.integers(measures), missingCount: 0, pairedMargins: countPaired(margins) },
       marginCount: margins.length,
       marginPlaces: kernel.integersOf(
         margins.flatMap(({ margin, estimate = -1, zeros = -1 }) => [margin, estimate, zeros]),
@@ -104,4 +105,14 @@ export class PostingList {
     this.shares[count] = share;
     if (++this.count === MOST_POSTINGS) this.flush();
   }
+}
+
+function countPaired(margins: MarginPlaces[]): number {
+  let count = 0;
+  for (; count + 1 < margins.length; count += 2) {
+    const [one, two] = [margins[count], margins[count + 1]];
+    const areNeighbours = two.margin === one.margin + 1 && two.estimate === (one.estimate ?? Number.NaN) + 1;
+    if (!areNeighbours || one.zeros !== undefined || two.zeros !== undefined) break;
+  }
+  return count;
 }

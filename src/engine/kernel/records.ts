@@ -130,12 +130,16 @@ export class Postings {
   marginCount: usize = 0;
   /** For each margin, the places of itself, its estimate and its zeros; -1 for one that it lacks. */
   marginPlaces: usize = 0;
+  /** How many of the first come in twos that lie side by side, as their estimates do, and have no zeros. */
+  pairedMargins: usize = 0;
   states: usize = 0;
-  /** From here on, each has a cell for every measure. The last four are for the block at hand. */
+  /** The places of the missing values of the block at hand. */
+  missing: usize = 0;
+  missingCount: usize = 0;
+  /** From here on, each has a cell for every measure. The last three are for the block at hand. */
   input: usize = 0;
   missingCounts: usize = 0;
   kept: usize = 0;
-  marks: usize = 0;
   margins: usize = 0;
   ofZeros: usize = 0;
 }
@@ -166,6 +170,9 @@ export class Printing {
   cells: usize = 0;
   isEstimate: usize = 0;
   decimals: i32 = 0;
+  /** Four bytes for each small number: its digits, with their count in the last; and as decimals, after their point. */
+  smallWholes: usize = 0;
+  smallFractions: usize = 0;
   /** The bytes that open each row, and after a 0, where each row's end. */
   labels: usize = 0;
   labelEnds: usize = 0;

@@ -1,8 +1,9 @@
 import { copyBytes } from "./bytes.js";
+import { SMALL_NUMBERS } from "./codes.js";
 import { borrowKernel, fieldIndex } from "./kernel.js";
 import { Printing } from "./records.js";
 
-const BATCH_CELLS = 1 << 13;
+const BATCH_CELLS = 1 << 15;
 const BATCH_LABEL_BYTES = 1 << 15;
 /** With its comma, of a figure that the kernel prints. */
 const MOST_FIGURE_BYTES = 17;
@@ -21,6 +22,8 @@ export class RowPrinter {
   private readonly labelEnds: Int32Array;
   private labels = Buffer.allocUnsafe(BATCH_LABEL_BYTES);
   private rows = 0;
+  private readonly smallWholes = tableOf((digits) => digits.padEnd(3) + String.fromCharCode(digits.length));
+  private readonly smallFractions: Buffer;
 
   /** An estimate always has its decimals, and another figure only if it is not whole. */
   constructor(
@@ -28,6 +31,7 @@ export class RowPrinter {
     private readonly decimals: number,
     private readonly printout: Printout,
   ) {
+    this.smallFractions = tableOf((digits) => `.${digits.padStart(decimals, "0").padEnd(3)}`.slice(0, 4));
     const rows = Math.ceil(BATCH_CELLS / (isEstimate.length + 1));
     this.cells = new Float64Array(rows * isEstimate.length);
     this.labelEnds = new Int32Array(rows + 1);
@@ -55,6 +59,8 @@ export class RowPrinter {
     const text = kernel.bytes(labelEnds[rows] + rows * (1 + columns * MOST_FIGURE_BYTES));
     const record = kernel.record(Printing, {
       ...{ rows, columns, decimals, text, length: 0, isEstimate: kernel.integersOf(this.isEstimate.map(Number)) },
+      smallWholes: copyOf(this.smallWholes, 4 * SMALL_NUMBERS),
+      smallFractions: copyOf(this.smallFractions, 4 * SMALL_NUMBERS),
       cells: copyOf(cells, 8 * rows * columns),
       labels: copyOf(this.labels, labelEnds[rows]),
       labelEnds: copyOf(labelEnds, 4 * (rows + 1)),
@@ -69,6 +75,10 @@ export class RowPrinter {
     }
     this.rows = 0;
   }
+}
+
+function tableOf(entry: (digits: string) => string): Buffer {
+  return Buffer.from(Array.from({ length: SMALL_NUMBERS }, (_, number) => entry(String(number))).join(""), "latin1");
 }
 
 /** Gives the number of bytes. An id is short and ASCII, and a call of `write` would take longer than this loop. */

@@ -13,7 +13,10 @@ export function takeBlocks(postings: Postings, first: usize, blocks: usize, stri
     let kept = values;
     if (isNaN(size)) {
       kept = separateMissing(postings, values);
-      countMarks(postings.missingCounts, postings.marks, measures);
+      for (let at = postings.missing, end = at + (postings.missingCount << 2); at < end; at += 4) {
+        const count = postings.missingCounts + (load<usize>(at) << 3);
+        store<f64>(count, load<f64>(count) + 1);
+      }
       size = sumOfSizes(kept, measures);
       state = HAS_MISSING;
     }
@@ -49,27 +52,34 @@ export function post(postings: Postings, count: usize): void {
     }
     addShareAndWhole(totals, posting.wholes + start, values + start, span.margins - span.start, share);
     if (hasMargins) addVariances(postings, posting.totals, span, share);
-    if (hasMissing) addShare(totals + (postings.measures << 4), postings.marks + start, span.end - span.start, 1);
+    if (hasMissing) markMissing(postings, posting.totals + (postings.measures << 4), span);
   }
 }
 
-/** Gives a copy of the values with 0 for each that is missing. `marks` gets NaN for those, and 0 for the others. */
+/** Gives a copy of the values with 0 for each that is missing, and lists those. */
 function separateMissing(postings: Postings, values: usize): usize {
   const kept = postings.kept;
-  const marks = postings.marks;
-  for (let at: usize = 0, end = postings.measures << 3; at < end; at += 16) {
-    const pair = v128.load(values + at);
-    v128.store(kept + at, known(pair));
-    v128.store(marks + at, v128.xor(pair, known(pair)));
+  const measures = postings.measures;
+  let next = postings.missing;
+  for (let first: usize = 0; first < measures; first += 64) {
+    const count = min<usize>(64, measures - first);
+    let missing: u64 = 0;
+    for (let measure: usize = 0; measure < count; measure += 2) {
+      const pair = v128.load(values + ((first + measure) << 3));
+      v128.store(kept + ((first + measure) << 3), known(pair));
+      missing |= u64(i64x2.bitmask(f64x2.ne(pair, pair))) << measure;
+    }
+    for (missing &= u64.MAX_VALUE >> (64 - count); missing; missing &= missing - 1, next += 4)
+      store<usize>(next, first + usize(ctz(missing)));
   }
+  postings.missingCount = (next - postings.missing) >> 2;
   return kept;
 }
 
-function countMarks(counts: usize, marks: usize, measures: usize): void {
-  const ones = f64x2.splat(1);
-  for (let at: usize = 0, end = measures << 3; at < end; at += 16) {
-    const pair = v128.load(marks + at);
-    v128.store(counts + at, f64x2.add(v128.load(counts + at), v128.and(f64x2.ne(pair, pair), ones)));
+function markMissing(postings: Postings, upperBounds: usize, span: MeasureSpan): void {
+  for (let at = postings.missing, end = at + (postings.missingCount << 2); at < end; at += 4) {
+    const measure = load<usize>(at);
+    if (measure >= span.start && measure < span.end) store<f64>(upperBounds + (measure << 3), f64.NaN);
   }
 }
 
@@ -77,7 +87,15 @@ function countMarks(counts: usize, marks: usize, measures: usize): void {
 function separateZeros(postings: Postings, values: usize): void {
   const margins = postings.margins;
   const ofZeros = postings.ofZeros;
-  for (let at = postings.marginPlaces, end = at + postings.marginCount * 12; at < end; at += 12) {
+  let at = postings.marginPlaces;
+  for (const end = at + postings.pairedMargins * 12; at < end; at += 24) {
+    const place = load<usize>(at) << 3;
+    const pair = v128.load(values + place);
+    const areZero = f64x2.eq(v128.load(values + (load<usize>(at, 4) << 3)), f64x2.splat(0));
+    v128.store(margins + place, pair);
+    v128.store(ofZeros + place, v128.and(pair, areZero));
+  }
+  for (const end = postings.marginPlaces + postings.marginCount * 12; at < end; at += 12) {
     const place = load<usize>(at) << 3;
     const estimate = load<i32>(at, 4);
     const zeros = load<i32>(at, 8);

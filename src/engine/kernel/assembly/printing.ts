@@ -1,5 +1,6 @@
 /** Writes rows of rounded figures as CSV, as `writeCell` of sinks/csv.ts does. */
 import { COMMA, LINE_FEED, MINUS, POINT, ZERO } from "../characters";
+import { SMALL_NUMBERS } from "../codes";
 import { Printing } from "../records";
 import { power, wholePower } from "./digits";
 
@@ -11,6 +12,11 @@ export function printRows(printing: Printing, first: usize): usize {
   const columns = printing.columns;
   const decimals = printing.decimals;
   const scale = power(decimals);
+  const isEstimate = printing.isEstimate;
+  const smallWholes = printing.smallWholes;
+  const smallFractions = printing.smallFractions;
+  const small = scale > SMALL_NUMBERS ? 0 : reinterpret<u64>(f64(SMALL_NUMBERS));
+  const fractionBytes = decimals + i32(decimals > 0);
   let at = printing.text;
   let row = first;
   for (let cell = printing.cells + ((first * columns) << 3); row < printing.rows; row++) {
@@ -20,17 +26,22 @@ export function printRows(printing: Printing, first: usize): usize {
     for (let done: usize = 0; done < length; done += 16)
       v128.store(at + done, v128.load(printing.labels + label + done));
     at += length;
-    for (let column: usize = 0; column < columns; column++, cell += 8) {
+    for (let kind = isEstimate, end = kind + (columns << 2); kind < end; kind += 4, cell += 8) {
       const value = load<f64>(cell);
       store<u8>(at++, COMMA);
-      if (isNaN(value)) continue;
-      const size = abs(value);
-      if (size * scale + 0.5 >= SAFE_SCALED) return row;
-      store<u8>(at, MINUS);
-      at += usize(value < 0);
-      if (load<i32>(printing.isEstimate + (column << 2)) === 0 && floor(size) === size)
-        at = printWhole(at, wholeOf(size));
-      else at = printDecimal(at, wholeOf(floor(size * scale + 0.5)), decimals);
+      const whole = floor(value);
+      // No negative number, and no NaN, passes.
+      if (reinterpret<u64>(value) < small && (load<i32>(kind) !== 0 || whole === value)) {
+        const digits = load<u32>(smallWholes + (usize(wholeOf(whole)) << 2));
+        store<u32>(at, digits);
+        at += digits >> 24;
+        if (load<i32>(kind) === 0) continue;
+        store<u32>(at, load<u32>(smallFractions + (usize(wholeOf((value - whole) * scale)) << 2)));
+        at += fractionBytes;
+      } else if (!isNaN(value)) {
+        if (abs(value) * scale + 0.5 >= SAFE_SCALED) return row;
+        at = printFigure(at, value, load<i32>(kind) === 0 && whole === value ? 0 : decimals);
+      }
     }
     store<u8>(at++, LINE_FEED);
   }
@@ -38,7 +49,12 @@ export function printRows(printing: Printing, first: usize): usize {
   return row;
 }
 
-/** For a whole number under 2^52. It is faster than a cast. */
+function printFigure(at: usize, value: f64, decimals: i32): usize {
+  store<u8>(at, MINUS);
+  return printDecimal(at + usize(value < 0), wholeOf(floor(abs(value) * power(decimals) + 0.5)), decimals);
+}
+
+/** The nearest whole number, from 0 to 2^52. It is faster than a cast. */
 function wholeOf(value: f64): u64 {
   return reinterpret<u64>(value + 4503599627370496.0) & ((u64(1) << 52) - 1);
 }
