@@ -2,7 +2,7 @@ FROM node:24-bookworm-slim AS build
 WORKDIR /app
 COPY package.json package-lock.json tsconfig.json ./
 RUN npm ci --ignore-scripts
-COPY scripts/*.mjs scripts/
+COPY scripts scripts
 COPY src src
 COPY web web
 RUN npm run build && npm prune --omit=dev --ignore-scripts

@@ -1,7 +1,6 @@
 /** A table whose format is known, read in chunks of whole rows. */
 
 import { BlockwalkError, explain } from "../common/errors.js";
-import { MOST_ROW_BYTES } from "../common/limits.js";
 import type { Kernel } from "../engine/kernel/kernel.js";
 import { openText } from "./bytes/decode.js";
 import type { OnRead } from "./bytes/file.js";
@@ -13,6 +12,9 @@ import { type DelimitedFormat, DelimitedScanner, type OnMisfit } from "./text/de
 import { type FixedFormat, FixedScanner } from "./text/fixed.js";
 import { CellSource, cellChunks } from "./typed/cells.js";
 import { ColumnScanner } from "./typed/scanner.js";
+
+/** Larger chunks make fewer frames of shuffled rows, but each thread holds several, and their cells. */
+const CHUNK_BYTES = 2 << 20;
 
 type TypedFormat = Selection & ({ kind: "cells" } | { kind: "parquet"; file: ParquetColumns });
 /** All that a thread needs in order to scan a chunk. It is plain data. */
@@ -86,7 +88,7 @@ async function* textChunks(table: ScannedTable, allocate: () => Buffer, onRead?:
     await reader.take(table.dataStart);
     do {
       const buffer = allocate();
-      yield buffer.subarray(0, await readChunk(reader, buffer, MOST_ROW_BYTES, delimiter));
+      yield buffer.subarray(0, await readChunk(reader, buffer, CHUNK_BYTES, delimiter));
     } while ((await reader.peek(1)).length > 0);
   } finally {
     await reader.close();

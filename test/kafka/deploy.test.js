@@ -50,7 +50,7 @@ describe("the compose file", () => {
       paths.split(" "),
     );
     const paths = [...mounted.map((volume) => volume.split(":")[0]), ...copied];
-    expect(paths.length).toBe(11);
+    expect(paths.length).toBe(10);
     expect(paths.filter((path) => !existsSync(join(ROOT, path)))).toEqual([]);
     expect(read("Dockerfile")).toContain(
       `ENTRYPOINT ["node", "/app/${JSON.parse(read("package.json")).bin.blockwalk}"]`,

@@ -1,5 +1,8 @@
 import type { Kernel } from "./kernel.js";
 
+/** What a table outgrows is never used again, so one with fewer cells gets room for any shard that may follow. */
+const FEW_CELLS = 1 << 22;
+
 /** Rows of numbers, one after another in `cells`. Their memory is a kernel's, so they should be cleared and reused. */
 export class CellTable {
   cells: Float64Array = new Float64Array(0);
@@ -44,7 +47,7 @@ export class CellTable {
 
   /** Makes room for this many rows in all. */
   reserve(rows: number): void {
-    if (rows > this.capacity) this.moveTo(Math.ceil(1.25 * rows));
+    if (rows > this.capacity) this.moveTo(Math.ceil(rows * (rows * this.width < FEW_CELLS ? 1.6 : 1.25)));
   }
 
   get(row: number, column: number): number {
