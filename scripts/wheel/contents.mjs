@@ -38,7 +38,8 @@ export function installedDependencies() {
 export function engineFiles(dependencies) {
   const own = [
     "package.json",
-    ...filesIn("dist").filter((path) => !path.endsWith(".d.ts")),
+    // The command's code cache serves only the Node that built it.
+    ...filesIn("dist").filter((path) => !/\.(d\.ts|cache)$/.test(path)),
     ...filesIn("web").filter((path) => /^web\/[^/]+\.(html|css)$/.test(path)),
   ];
   const borrowed = dependencies.flatMap((folder) =>
