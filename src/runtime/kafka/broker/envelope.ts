@@ -17,9 +17,19 @@ export interface Envelope {
 
 export function wrap(heading: object, ...body: Uint8Array[]): Buffer {
   const json = Buffer.from(JSON.stringify(heading));
-  const value = Buffer.concat([Buffer.alloc(HEADING_FROM), json, ...body]);
+  return close(Buffer.concat([Buffer.alloc(HEADING_FROM), json, ...body]), json.length);
+}
+
+/** The same for a body that stands in `buffer` from `start` on, with room before it. It is not copied. */
+export function wrapInPlace(heading: object, buffer: Buffer, start: number): Buffer {
+  const json = Buffer.from(JSON.stringify(heading));
+  buffer.set(json, start - json.length);
+  return close(buffer.subarray(start - json.length - HEADING_FROM), json.length);
+}
+
+function close(value: Buffer, headingLength: number): Buffer {
   value[0] = ENVELOPE_VERSION;
-  value.writeUInt32LE(json.length, CHECKED_FROM);
+  value.writeUInt32LE(headingLength, CHECKED_FROM);
   value.writeUInt32LE(crc32(value.subarray(CHECKED_FROM)), 1);
   return value;
 }

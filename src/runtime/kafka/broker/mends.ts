@@ -7,6 +7,7 @@ import kafkajs from "kafkajs";
 import { describeCause } from "../../../common/errors.js";
 import { DECOMPRESSORS } from "./codecs.js";
 import { encodeProduceBody, type PartitionMessages } from "./produce-body.js";
+import { returnBuffer } from "./spare-buffers.js";
 
 export const CLIENT_ID = "blockwalk";
 
@@ -78,6 +79,7 @@ function calmIdleConnections(): void {
 
 interface Exchange {
   request: { encode(): Promise<{ buffer: Buffer }> };
+  response: { decode(payload: Buffer): Promise<unknown> };
 }
 
 interface Broker {
@@ -140,9 +142,17 @@ function produceWithOneCopy(): void {
     const exchange = protocol(choice)(production);
     const { topic, partitions, isPlain } = production.topicData[0] ?? {};
     if (!isPlain || choice.version < 3) return exchange;
-    const encode = async (): Promise<Encoder> =>
-      adopt(new BufferEncoder(), encodeProduceBody(topic, partitions, HEADER_ROOM, Date.now()), HEADER_ROOM);
-    return { ...exchange, request: { ...exchange.request, encode } };
+    let body: Buffer;
+    const encode = async (): Promise<Encoder> => {
+      body = encodeProduceBody(topic, partitions, HEADER_ROOM, Date.now());
+      return adopt(new BufferEncoder(), body, HEADER_ROOM);
+    };
+    const decode = (payload: Buffer): Promise<unknown> => {
+      // Only an answer shows that the socket is done with the request.
+      returnBuffer(body);
+      return exchange.response.decode(payload);
+    };
+    return { ...exchange, request: { ...exchange.request, encode }, response: { ...exchange.response, decode } };
   };
 }
 

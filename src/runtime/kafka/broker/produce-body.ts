@@ -4,6 +4,7 @@
  */
 import { crc32c } from "./crc32c.js";
 import type { Outgoing } from "./messages.js";
+import { takeBuffer } from "./spare-buffers.js";
 
 const TIMEOUT_MILLISECONDS = 30_000;
 const ALL_REPLICAS = -1;
@@ -17,12 +18,12 @@ export interface PartitionMessages {
   messages: Omit<Outgoing, "headers">[];
 }
 
-/** Gives a buffer whose first `room` bytes are left for the request's header. */
+/** Gives a spare buffer whose first `room` bytes are left for the request's header. */
 export function encodeProduceBody(topic: string, partitions: PartitionMessages[], room: number, now: number): Buffer {
   let most = room + MOST_HEAD_BYTES.request + Buffer.byteLength(topic) + partitions.length * MOST_HEAD_BYTES.partition;
   for (const { key, value } of partitions.flatMap(({ messages }) => messages))
     most += MOST_HEAD_BYTES.record + Buffer.byteLength(key) + (value?.length ?? 0);
-  const body = Buffer.allocUnsafe(most);
+  const body = takeBuffer(most);
   let at = body.writeInt16BE(NONE, room);
   at = body.writeInt16BE(ALL_REPLICAS, at);
   at = body.writeInt32BE(TIMEOUT_MILLISECONDS, at);
