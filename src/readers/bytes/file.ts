@@ -3,6 +3,7 @@ import { pipeline, Readable } from "node:stream";
 import { crc32, createGunzip, createInflateRaw, type Gunzip } from "node:zlib";
 import { MOST_MEMBERS } from "../../common/limits.js";
 import { type Inflation, withinExpansion } from "./expansion.js";
+import { inflateInPlace } from "./inflate.js";
 import { ByteReader, drain } from "./reader.js";
 
 const INFLATE_OPTIONS = { chunkSize: 1 << 20 };
@@ -62,7 +63,8 @@ function opener(
     const inflations: Inflation[] = [];
     const stored = await openRange(path, start, size, onRead);
     const reader = await gunzipIfNeeded(inflate(stored, inflations), inflations);
-    return reader === stored ? reader : reader.through((pieces) => withinExpansion(pieces, inflations, lookAhead));
+    if (reader === stored) return reader;
+    return copying(reader.through((pieces) => withinExpansion(pieces, inflations, lookAhead)));
   };
   const unpackAll = async (): Promise<void> => {
     for await (const _ of drain(await unpack()));
@@ -73,6 +75,11 @@ function opener(
       checked ??= unpackAll();
       return checked;
     });
+}
+
+/** The inflater reuses its buffer, so pieces that may be kept must be copies. */
+function copying(reader: ByteReader): ByteReader {
+  return new ByteReader((into, offset) => reader.read(into.subarray(offset)), reader.close);
 }
 
 async function listArchive(path: string): Promise<Member[]> {
@@ -92,7 +99,11 @@ async function listArchive(path: string): Promise<Member[]> {
       const open = opener(path, fileDataStart, entry.compressedSize, (stored, inflations) =>
         stored.through((pieces) =>
           verify(
-            method === STORED ? pieces : transform(pieces, createInflateRaw(INFLATE_OPTIONS), inflations),
+            method === STORED
+              ? pieces
+              : inflateInPlace(pieces, inflations, () =>
+                  transform(pieces, createInflateRaw(INFLATE_OPTIONS), inflations),
+                ),
             entry.crc32,
           ),
         ),
@@ -137,7 +148,7 @@ async function gunzipIfNeeded(reader: ByteReader, inflations: Inflation[]): Prom
   try {
     const magic = await reader.peek(2);
     if (magic[0] !== 0x1f || magic[1] !== 0x8b) return reader;
-    return reader.through((pieces) => transform(pieces, createGunzip(INFLATE_OPTIONS), inflations));
+    return copying(reader).through((pieces) => transform(pieces, createGunzip(INFLATE_OPTIONS), inflations));
   } catch (error) {
     await reader.close();
     throw error;
