@@ -17,6 +17,7 @@ import { benchMicrodata } from "./microdata.js";
 import { benchNationalJob } from "./national-job.js";
 import { benchEvents, benchOverlay } from "./places.js";
 import { benchBlocks, benchMargins, benchNhgis } from "./real-shapes.js";
+import { benchRedistricting } from "./redistricting.js";
 import { benchReplicates } from "./replicates.js";
 import { benchReport } from "./report.js";
 import { benchStanding } from "./standing.js";
@@ -25,6 +26,7 @@ const PARTS: Record<string, (settings: Settings) => Promise<void>> = {
   nation: benchNationalJob,
   nhgis: benchNhgis,
   margins: benchMargins,
+  redistricting: benchRedistricting,
   blocks: benchBlocks,
   shuffled: benchShuffled,
   formats: benchFormats,
