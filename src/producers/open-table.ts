@@ -11,7 +11,7 @@ import { tablesIn } from "../readers/formats/detect.js";
 import { tablesCalled, withoutCopies } from "../readers/formats/members.js";
 import { readHead } from "../readers/head.js";
 import type { Format, ScannedTable } from "../readers/scanning.js";
-import type { TableFile } from "../readers/table-file.js";
+import type { TableFile, Wanted } from "../readers/table-file.js";
 import { namedColumns, type Slots } from "./columns.js";
 import { sampleOf } from "./sampling.js";
 import { firstRowFits, type Sniffed, sniffFormat } from "./sniff.js";
@@ -29,7 +29,14 @@ export interface Recipe {
 }
 
 type SniffedTable = Sniffed & ScannedTable & { input: Input };
-export type OpenTable = SniffedTable & Understanding;
+export type OpenTable = SniffedTable & Understanding & { origin: TableOrigin };
+
+/** What it takes to find a table again. It is plain data. */
+export interface TableOrigin {
+  found: FoundFile;
+  wanted: Wanted;
+  encoding?: string;
+}
 
 export function recipeOf({ input, format, binding, ids, fieldForms, signedColumns, periodField }: OpenTable): Recipe {
   const forms = [...ids.map(settledForm), ...fieldForms];
@@ -40,24 +47,28 @@ export function recipeOf({ input, format, binding, ids, fieldForms, signedColumn
 }
 
 export async function openTable(input: Input, found: FoundFile, setting: Setting): Promise<OpenTable> {
-  const table = await findTable(input, found);
+  const origin = { found, wanted: wantedBy(input), encoding: input.encoding };
+  const table = await findTable(input, origin);
   const understanding = understand(
     input,
     table.binding,
     await sampleOf(found.file, table.member, table.start),
     setting,
   );
-  return { ...table, ...understanding, warnings: [...table.warnings, ...understanding.warnings] };
+  return { ...table, ...understanding, origin, warnings: [...table.warnings, ...understanding.warnings] };
 }
 
-async function findTable(input: Input, found: FoundFile): Promise<SniffedTable> {
-  const wanted = {
+function wantedBy(input: Input): Wanted {
+  return {
     columns: namedColumns(input),
     also: input.role === "source" ? YEAR_COLUMN : undefined,
     levelCode: input.role === "crosswalk" || !input.summaryLevel ? undefined : codeOfLevel(input.summaryLevel),
     hasLayout: input.layout !== undefined,
   };
-  const members = await tablesIn(found, wanted, input.encoding).catch((error: unknown) => {
+}
+
+async function findTable(input: Input, { found, wanted, encoding }: TableOrigin): Promise<SniffedTable> {
+  const members = await tablesIn(found, wanted, encoding).catch((error: unknown) => {
     throw explain(error, "UNREADABLE_FILE", `cannot read ${input.field} (${found.path})`, found.file);
   });
   const candidates = input.member === undefined ? members : pickMembers(input, found.file, members);

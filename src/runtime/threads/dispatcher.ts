@@ -40,6 +40,10 @@ export class Dispatcher {
     readonly signal?: AbortSignal,
   ) {}
 
+  get threads(): number {
+    return this.pool.threads;
+  }
+
   /** A buffer of at least this length, which is reused once its task is over. */
   allocate(length: number): SharedArrayBuffer {
     const spare = this.spareBuffers.pop() ?? idleBuffers.pop();

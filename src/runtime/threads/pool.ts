@@ -9,6 +9,7 @@ import type { Reply } from "./thread.js";
 const BYTES_PER_THREAD = 16 << 20;
 
 export interface Pool {
+  readonly threads: number;
   /** How many tasks should be under way at once to keep every thread busy. */
   readonly concurrency: number;
   /** A thread has died. */
@@ -44,6 +45,7 @@ export function createPool(threads: number): Pool {
     const runner = new TaskRunner();
     let last: Promise<unknown> = Promise.resolve();
     return {
+      threads,
       concurrency: 1,
       isBroken: false,
       run(task) {
@@ -56,6 +58,7 @@ export function createPool(threads: number): Pool {
   }
   const members = Array.from({ length: threads }, takeThread);
   return {
+    threads,
     concurrency: 3 * threads + 1,
     get isBroken() {
       return members.some(({ failure }) => failure);

@@ -8,6 +8,7 @@ import type { ChunkFacts } from "../../producers/row-reader.js";
 import { Sealer } from "../../producers/sealer.js";
 import type { OnRead } from "../../readers/bytes/file.js";
 import { textSizeOf } from "../../readers/table-file.js";
+import { isWorthReadingAhead, ReadAhead } from "../threads/read-ahead.js";
 import type { Feed, Topology } from "../topology.js";
 import { revisionOf } from "./revision.js";
 
@@ -49,18 +50,24 @@ function feedFrom(opened: OpenInput, needsChecksums: boolean): Feed {
       const hashing = isAside ? checksums.finish(dispatcher.signal) : undefined;
       hashing?.catch(() => {});
       const sealer = new Sealer(opened);
-      for (const table of opened.tables) {
-        const reading = {
-          table,
-          stage: { recipe: recipeOf(table), grounds: ready?.map(({ ground }) => ground) },
-          firstChunk: sealer.begin(table),
-          onRead: noteRead,
-        };
-        await dispatcher.read<ChunkFacts>(reading, (outcome, firstLine) => {
-          sealer.add(outcome.facts, firstLine);
-          placements?.add(outcome.facts.placed);
-          return consume(outcome);
-        });
+      const isAhead = dispatcher.threads > 0 && isWorthReadingAhead(opened.tables);
+      const ahead = isAhead ? new ReadAhead(opened.tables, dispatcher.threads) : undefined;
+      try {
+        for (const [index, table] of opened.tables.entries()) {
+          const reading = {
+            table: ahead?.tableAt(index) ?? table,
+            stage: { recipe: recipeOf(table), grounds: ready?.map(({ ground }) => ground) },
+            firstChunk: sealer.begin(table),
+            onRead: noteRead,
+          };
+          await dispatcher.read<ChunkFacts>(reading, (outcome, firstLine) => {
+            sealer.add(outcome.facts, firstLine);
+            placements?.add(outcome.facts.placed);
+            return consume(outcome);
+          });
+        }
+      } finally {
+        await ahead?.close();
       }
       const seal = sealer.finish();
       // Frames of a file that changed after it was hashed must not pass for that revision.

@@ -1,0 +1,106 @@
+/**
+ * Turning P.L. 94-171 releases into rows takes longer than all that follows, so threads do it for the next few states
+ * at once. The rows are still taken in order.
+ */
+import { Worker } from "node:worker_threads";
+import type { OpenTable } from "../../producers/open-table.js";
+import type { OnRead } from "../../readers/bytes/file.js";
+import { ByteReader, drain } from "../../readers/bytes/reader.js";
+import type { Conversion, ConvertedPiece } from "./converter.js";
+
+/** Less than this is read before a thread could start. */
+const LEAST_BYTES = 32 << 20;
+/** Enough small states to keep a thread busy while another has a large one. */
+const TABLES_AHEAD = 6;
+const MOST_THREADS = 4;
+
+export function isWorthReadingAhead(tables: OpenTable[]): boolean {
+  const bytes = tables.reduce((sum, { member }) => sum + member.size, 0);
+  return tables.length > 1 && bytes >= LEAST_BYTES && tables.every(({ member }) => member.kind === "redistricting");
+}
+
+export class ReadAhead {
+  private readonly workers: Worker[];
+  private readonly idle: Worker[];
+  private readonly pieces: ConvertedPiece[][];
+  /** For each table, the pieces that have been sent and not yet taken. */
+  private readonly unread: Int32Array;
+  private started = 0;
+  private current = 0;
+  private isBroken = false;
+  private wake = (): void => {};
+
+  constructor(
+    private readonly tables: OpenTable[],
+    threads: number,
+  ) {
+    this.pieces = tables.map(() => []);
+    this.unread = new Int32Array(new SharedArrayBuffer(4 * tables.length));
+    this.workers = Array.from({ length: Math.min(threads, MOST_THREADS) }, () => this.startThread());
+    this.idle = [...this.workers];
+  }
+
+  /** The table with this number, whose text then comes from a thread. Each may be opened once, in their order. */
+  tableAt(index: number): OpenTable {
+    const table = this.tables[index];
+    const open = async (onRead?: OnRead): Promise<ByteReader> =>
+      ByteReader.from(this.textOf(index, onRead), async () => {});
+    return { ...table, member: { ...table.member, open } };
+  }
+
+  async close(): Promise<void> {
+    await Promise.all(this.workers.map((worker) => worker.terminate()));
+  }
+
+  private startThread(): Worker {
+    const worker = new Worker(new URL("./converter.js", import.meta.url), { execArgv: [] });
+    worker.on("message", (piece: ConvertedPiece) => {
+      this.pieces[piece.index].push(piece);
+      if (piece.outcome) this.idle.push(worker);
+      this.startMore();
+      this.wake();
+    });
+    const giveUp = (): void => {
+      this.isBroken = true;
+      this.wake();
+    };
+    return worker.on("error", giveUp).on("exit", giveUp);
+  }
+
+  private startMore(): void {
+    const { tables, unread } = this;
+    while (this.idle.length > 0 && this.started < Math.min(tables.length, this.current + TABLES_AHEAD)) {
+      const { origin, member } = tables[this.started];
+      const conversion: Conversion = { index: this.started++, origin, name: member.name, unread };
+      this.idle.pop()?.postMessage(conversion);
+    }
+  }
+
+  private async *textOf(index: number, onRead?: OnRead): AsyncGenerator<Uint8Array> {
+    this.current = index;
+    this.startMore();
+    let given = 0;
+    for (let piece = await this.next(index); piece && piece.outcome !== "failed"; piece = await this.next(index)) {
+      onRead?.(piece.bytesRead);
+      given += piece.bytes.length;
+      yield piece.bytes;
+      if (piece.outcome === "done") return;
+    }
+    // Reading it here gives the very error that it would have given without threads, after the same rows.
+    for await (const bytes of drain(await this.tables[index].member.open())) {
+      yield bytes.subarray(Math.min(given, bytes.length));
+      given = Math.max(0, given - bytes.length);
+    }
+  }
+
+  private async next(index: number): Promise<ConvertedPiece | undefined> {
+    while (this.pieces[index].length === 0 && !this.isBroken) {
+      await new Promise<void>((resolve) => {
+        this.wake = resolve;
+      });
+    }
+    Atomics.sub(this.unread, index, 1);
+    Atomics.notify(this.unread, index);
+    return this.pieces[index].shift();
+  }
+}
