@@ -1,9 +1,10 @@
 /** The kernel joins the usual records of a P.L. 94-171 release, and JavaScript the odd ones. Both must give one table. */
 import { join } from "node:path";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { drain } from "../../dist/readers/bytes/reader.js";
 import { tablesIn } from "../../dist/readers/formats/detect.js";
 import { PL_LAYOUTS } from "../../dist/readers/formats/pl-layouts.js";
+import { ReadAhead } from "../../dist/runtime/threads/read-ahead.js";
 import { range } from "../support/random.js";
 import { workspace } from "../support/workspace.js";
 
@@ -95,3 +96,42 @@ test.each([{ BLOCK: "12" }, { POP100: "1 2" }, { INTPTLAT: "41500000" }, { INTPT
     await expect(textOf(linesOf(2000, records))).rejects.toThrow("line 3001 of the geographic header");
   },
 );
+
+describe("releases that are read ahead on threads", () => {
+  const records = recordsOf(false);
+  // So many columns make more than one piece of text.
+  const columns = [...COLUMNS, ...PL_LAYOUTS[2010].segments[0].slice(1, 120)];
+
+  async function tableOf(lines) {
+    const folder = workspace(Object.fromEntries(lines.map((own, at) => [at, own.join("\n")])));
+    const [header, ...companions] = lines.map((_, at) => ({ file: `${at}`, path: join(folder, `${at}`) }));
+    const origin = { found: { ...header, companions }, wanted: { columns } };
+    return { origin, member: (await tablesIn(origin.found, origin.wanted))[0] };
+  }
+
+  async function outcomeOf({ member }) {
+    const pieces = [];
+    try {
+      for await (const piece of drain(await member.open())) pieces.push(Buffer.from(piece));
+    } catch ({ message }) {
+      return { text: Buffer.concat(pieces).toString(), message };
+    }
+    return { text: Buffer.concat(pieces).toString() };
+  }
+
+  test("give the text that they give alone, and a damaged one its error after the same rows", async () => {
+    const releases = range(8).map((index) => linesOf(2010, records.slice(0, records.length - 100 * index)));
+    releases[2][2][3400] = "";
+    const tables = await Promise.all(releases.map(tableOf));
+    const ahead = new ReadAhead(tables, 2);
+    onTestFinished(() => ahead.close());
+    for (const [index, table] of tables.entries()) {
+      const expected = await outcomeOf(table);
+      expect(expected.text.length).toBeGreaterThan(1 << 20);
+      expect(expected.message).toEqual(
+        index === 2 ? expect.stringContaining("segment 2 lacks record 3401") : undefined,
+      );
+      expect(await outcomeOf(ahead.tableAt(index))).toEqual(expected);
+    }
+  });
+});

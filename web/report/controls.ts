@@ -22,7 +22,8 @@ export class Controls {
       listOf(id).onchange = () => {
         this.wanted.set(id, listOf(id).value);
         onChange(this.read());
-        history.replaceState(null, "", `#${this.wanted}`);
+        // A notebook shows the page in a frame that has no address.
+        if (location.protocol !== "about:") history.replaceState(null, "", `#${this.wanted}`);
       };
     }
   }

@@ -4,7 +4,7 @@ import { type Batch, framesOf } from "../frames/batch.js";
 import type { SpillStore } from "./spill-store.js";
 
 /** A frame in the file, or without a position, in a group of the store that has its name. */
-interface Place {
+interface KeptFrame {
   name: string;
   length: number;
   position?: number;
@@ -17,20 +17,20 @@ interface Place {
 export class ResultStore {
   bytes = 0;
   spilledBytes = 0;
-  private readonly runs = new Map<string, Place[]>();
+  private readonly runs = new Map<string, KeptFrame[]>();
   private descriptor?: number;
 
   constructor(private readonly store: SpillStore) {}
 
   /** `runOf` names the run that a table's frames belong to. */
   add(batch: Batch, runOf: (table: number) => string): Promise<void> {
-    const start = this.store.hasRoomFor(batch.bytes.length) ? undefined : this.write(batch.bytes);
+    let position = this.store.hasRoomFor(batch.bytes.length) ? undefined : this.write(batch.bytes);
     for (const [table, frame] of framesOf(batch)) {
       const places = this.runs.get(runOf(table)) ?? [];
       const name = `results ${runOf(table)}/${places.length}`;
-      const position = start === undefined ? undefined : start + frame.byteOffset - batch.bytes.byteOffset;
-      if (position === undefined) this.store.append(name, frame);
       places.push({ name, length: frame.length, position });
+      if (position === undefined) this.store.append(name, frame);
+      else position += frame.length;
       this.runs.set(runOf(table), places);
     }
     this.bytes += batch.bytes.length;

@@ -42,7 +42,7 @@ export function draftRelease(
         `${geography.vintage ? `${geography.vintage.value} ` : ""}${plural(nounOf(geography))}`,
     );
     dialogue.note(
-      `  through ${titleOf(previews)}${dialect ? `, in the ${dialect} dialect` : ""}, from ${start} to ${end}, by the weight ${weight}`,
+      `  through ${titleOf(previews)}${dialect ? `, in the ${dialect} dialect` : ""}, from ${start} to ${end}, weighted by ${weight}`,
     );
   }
 
