@@ -1,10 +1,14 @@
-/** Joins the modules of the command and of its threads. Loading hundreds one by one is a fifth of a small job's time. */
+/** Joins the modules of the command, its threads and its workers. Loading hundreds is a fifth of a small job's time. */
 import { copyFileSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, relative } from "node:path";
 import { build } from "esbuild";
 import { bundleCommand } from "./bundle-command.mjs";
 
-const ENTRIES = ["dist/runtime/threads/thread.js"];
+const ENTRIES = [
+  "dist/runtime/threads/thread.js",
+  "dist/runtime/threads/converter.js",
+  "dist/runtime/kafka/run/local-worker.js",
+];
 /** These have many modules, most of them unused. Other libraries stay where they are installed. */
 const BUNDLED_LIBRARIES = ["zod", "hyparquet"];
 /** The command also takes in those that every run loads, and those that a script cannot require. */
