@@ -1,5 +1,7 @@
-import { open, stat } from "node:fs/promises";
+import { closeSync, openSync, readSync } from "node:fs";
+import { stat } from "node:fs/promises";
 import { pipeline, Readable } from "node:stream";
+import { setImmediate } from "node:timers/promises";
 import { crc32, createGunzip, createInflateRaw, type Gunzip } from "node:zlib";
 import { MOST_MEMBERS } from "../../common/limits.js";
 import { type Inflation, withinExpansion } from "./expansion.js";
@@ -7,6 +9,9 @@ import { inflateInPlace } from "./inflate.js";
 import { ByteReader, drain } from "./reader.js";
 
 const INFLATE_OPTIONS = { chunkSize: 1 << 20 };
+/** What has just been read is still in the processor's cache when it is hashed. */
+const READ_BYTES = 1 << 18;
+const BYTES_BETWEEN_PAUSES = 1 << 20;
 const STORED = 0;
 const DEFLATED = 8;
 
@@ -127,20 +132,27 @@ async function listArchive(path: string): Promise<Member[]> {
   return members;
 }
 
+/** It reads on this thread. Handing each read to another left the cores idle for a fifth of the time. */
 async function openRange(path: string, start: number, size: number, onRead?: OnRead): Promise<ByteReader> {
-  const handle = await open(path);
+  let descriptor: number | undefined = openSync(path, "r");
   let done = 0;
+  let pausedAt = 0;
   return new ByteReader(
     async (into, offset) => {
-      const wanted = Math.min(into.length - offset, size - done);
+      if (done - pausedAt >= BYTES_BETWEEN_PAUSES) pausedAt = await setImmediate(done);
+      const wanted = Math.min(into.length - offset, size - done, READ_BYTES);
       if (wanted === 0) return 0;
-      const { bytesRead } = await handle.read(into, offset, wanted, start + done);
+      if (descriptor === undefined) throw new Error("it has been closed");
+      const bytesRead = readSync(descriptor, into, offset, wanted, start + done);
       if (bytesRead === 0) throw new Error("it ends early: it is incomplete, or changed while it was being read");
       onRead?.(bytesRead, { path, position: start + done, bytes: into.subarray(offset, offset + bytesRead) });
       done += bytesRead;
       return bytesRead;
     },
-    () => handle.close(),
+    async () => {
+      if (descriptor !== undefined) closeSync(descriptor);
+      descriptor = undefined;
+    },
   );
 }
 
