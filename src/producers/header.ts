@@ -1,5 +1,6 @@
 import { FIELDS, headerLayout, ID, LINE } from "../engine/frames/layouts.js";
 import { Rows } from "../engine/frames/rows.js";
+import { KnownTexts } from "../engine/kernel/known-texts.js";
 import { BLANK } from "../engine/keys.js";
 import type { HeaderInput } from "../job/plan.js";
 import type { Scanner } from "../readers/scanner.js";
@@ -32,9 +33,12 @@ export class HeaderReader implements RowReader {
   ) {
     this.placer = input.placing && new BlockPlacer(input.placing, placers, slots.point, scanner);
     this.rows = new Rows(headerLayout(slots.fields.length + (this.placer?.width ?? 0)), scanner.kernel);
-    this.idColumns = [slots.id, ...slots.fields].map(
-      (columns, index) => new IdColumn(scanner, columns, recipe.forms[index]),
-    );
+    // A typed cell may be refused for its type, although its text has been seen.
+    const isText = recipe.format.kind === "delimited" || recipe.format.kind === "fixed";
+    this.idColumns = [slots.id, ...slots.fields].map((columns, index) => {
+      const known = isText && index > 0 && columns.length === 1 ? new KnownTexts(scanner.kernel) : undefined;
+      return new IdColumn(scanner, columns, recipe.forms[index], known);
+    });
     this.noneCodes = input.fields.map(({ none }) => ["", ...none].map((code) => Buffer.from(code)));
     this.keeps = rowFilter(recipe.slots.filter, scanner);
     if (this.placer) return;
@@ -47,6 +51,7 @@ export class HeaderReader implements RowReader {
   read(lineBase: number, facts: ChunkFacts): void {
     const { scanner, rows, idColumns, noneCodes } = this;
     const { summaryLevel } = this.input;
+    for (const { known } of idColumns) known?.clear();
     for (this.copier?.take(lineBase); scanner.next(); this.copier?.take(lineBase)) {
       const key = this.keeps?.() === false ? BLANK : idColumns[0].read();
       if (

@@ -6,6 +6,7 @@ import { MOST_ID_BYTES } from "../common/limits.js";
 import { quote } from "../common/words.js";
 import { POINT, ZERO } from "../engine/kernel/characters.js";
 import { NOT_PACKED, TEXT_IDS } from "../engine/kernel/codes.js";
+import type { KnownTexts } from "../engine/kernel/known-texts.js";
 import { Spans } from "../engine/kernel/spans.js";
 import type { Texts } from "../engine/kernel/texts.js";
 import { BLANK, digitCount } from "../engine/keys.js";
@@ -37,6 +38,8 @@ export class IdColumn {
     private readonly scanner: Scanner,
     readonly slots: number[],
     readonly form: IdForm,
+    /** Learns the texts that are read, for an id of one column. */
+    readonly known?: KnownTexts,
   ) {
     const { scheme, blanks = [] } = form;
     this.blanks = blanks.map((text) => Buffer.from(text));
@@ -134,9 +137,10 @@ export class IdColumn {
       if (Buffer.byteLength(text) > MOST_ID_BYTES) this.refuse(`is longer than ${MOST_ID_BYTES} bytes`);
       return this.pack(this.joined, 0, this.joined.bytes.write(text));
     }
-    const known = this.texts.size;
+    const before = this.texts.size;
     const key = this.texts.keyOf(unguard(text));
-    if (this.texts.size === known) return key;
+    if (bytes === this.scanner.bytes) this.known?.learn(bytes, start, end, key);
+    if (this.texts.size === before) return key;
     if (/[\0\ufffd]/.test(text)) {
       this.refuse(`${quote(text)} is not UTF-8 text. Give the file's "encoding", such as "windows-1252".`);
     }

@@ -51,8 +51,8 @@ export class RowCopier {
   }
 }
 
-function recipeOfId({ column: { slots, scheme, keepsDigits, widths, form }, none }: IdSource): IdRecipe {
+function recipeOfId({ column: { slots, scheme, keepsDigits, widths, form, known }, none }: IdSource): IdRecipe {
   const noneKeys = none?.map((code) => digitKey(Number(code), code.length));
   const wholeWidths = slots.map((_, part) => form.parts?.[part].width ?? 0);
-  return { slots, scheme, keepsDigits, widths, noneKeys, wholeWidths };
+  return { slots, scheme, keepsDigits, widths, noneKeys, wholeWidths, known };
 }

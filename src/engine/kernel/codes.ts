@@ -53,6 +53,10 @@ export const CONTROLLED_CODE = 2;
 /** A scanner keeps this many words for missing values, of up to this many bytes. */
 export const MOST_WORDS = 8;
 export const WORD_BYTES = 7;
+/** The table of texts that the kernel knows the keys of. A slot has 16 bytes besides its text. */
+export const KNOWN_SLOT_BITS = 10;
+export const KNOWN_SLOT_BYTES = 128;
+export const MOST_KNOWN_BYTES = 112;
 
 /** What a source block's values hold, as bits. */
 export const HAS_DATA = 1;
@@ -62,6 +66,9 @@ export const LONGEST_INSERTION = 24;
 
 /** The digits of the numbers and fractions under this are printed from tables. */
 export const SMALL_NUMBERS = 1000;
+
+/** A checksum is worked out on words of this many bytes. */
+export const FOLD_WORD = 16;
 
 /** The most that a block of zstd unpacks to, and the room for its decoding tables. */
 export const ZSTD_BLOCK_BYTES = 1 << 17;

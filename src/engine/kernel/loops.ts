@@ -8,6 +8,8 @@ export type Loops = {
   parseNumber(start: Address, end: Address, decimalMark: number): number;
   packId(start: Address, length: number, scheme: number): number;
   prefixLength(start: Address, length: number): number;
+  learnText(slots: Address, start: Address, length: number, key: number): void;
+  foldWords(start: Address, tail: Address, end: Address, distances: Address): void;
   findRange(keys: Address, rows: number, width: number, range: Address): void;
   findRuns(keys: Address, rows: number, width: number, starts: Address, distinct: Address): number;
   orderLinks(cells: Address, rows: number, width: number, sharesEnd: number, offsets: Address): 0 | 1;

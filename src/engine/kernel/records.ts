@@ -57,6 +57,8 @@ export class CopiedId {
   noneCount: usize = 0;
   /** For each part, the width that it must have to need no padding, or 0. */
   wholeWidths: usize = 0;
+  /** The slots of known-texts.ts, or 0 if an id that stays text is never usual. */
+  knownTexts: usize = 0;
 }
 
 /** The terms that make up each of some cells. */

@@ -2,6 +2,7 @@ import type { CellTable } from "./cells.js";
 import { TILE_ROWS } from "./codes.js";
 import type { GapCounter } from "./gaps.js";
 import type { Kernel } from "./kernel.js";
+import type { KnownTexts } from "./known-texts.js";
 import { CopiedId, Copy } from "./records.js";
 import type { RowScan } from "./row-scan.js";
 import { listTerms, type NumberRecipe } from "./terms.js";
@@ -15,6 +16,7 @@ export interface IdRecipe {
   widths: Int32Array;
   noneKeys?: number[];
   wholeWidths: number[];
+  known?: KnownTexts;
 }
 
 /** What makes a cell: an id, the row's line, or some of its numbers. */
@@ -63,7 +65,8 @@ export class RowCopy {
   }
 }
 
-function recordOf({ slots, scheme, keepsDigits, widths, noneKeys, wholeWidths }: IdRecipe, kernel: Kernel): Int32Array {
+function recordOf(id: IdRecipe, kernel: Kernel): Int32Array {
+  const { slots, scheme, keepsDigits, widths, noneKeys, wholeWidths, known } = id;
   const keys = noneKeys && kernel.floats(noneKeys.length);
   keys?.set(noneKeys ?? []);
   return kernel.record(CopiedId, {
@@ -75,5 +78,6 @@ function recordOf({ slots, scheme, keepsDigits, widths, noneKeys, wholeWidths }:
     noneKeys: keys ?? 0,
     noneCount: keys?.length ?? 0,
     wholeWidths: kernel.integersOf(wholeWidths),
+    knownTexts: known?.slots ?? 0,
   });
 }

@@ -2,8 +2,9 @@ import { closeSync, openSync, readSync } from "node:fs";
 import { stat } from "node:fs/promises";
 import { pipeline, Readable } from "node:stream";
 import { setImmediate } from "node:timers/promises";
-import { crc32, createGunzip, createInflateRaw, type Gunzip } from "node:zlib";
+import { createGunzip, createInflateRaw, type Gunzip } from "node:zlib";
 import { MOST_MEMBERS } from "../../common/limits.js";
+import { crc32 } from "../../engine/kernel/crc.js";
 import { type Inflation, withinExpansion } from "./expansion.js";
 import { inflateInPlace } from "./inflate.js";
 import { ByteReader, drain } from "./reader.js";
@@ -106,7 +107,7 @@ async function listArchive(path: string): Promise<Member[]> {
           verify(
             method === STORED
               ? pieces
-              : inflateInPlace(pieces, inflations, () =>
+              : inflateInPlace(stored, inflations, () =>
                   transform(pieces, createInflateRaw(INFLATE_OPTIONS), inflations),
                 ),
             entry.crc32,

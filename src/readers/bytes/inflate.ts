@@ -1,9 +1,11 @@
 /** Inflates into one buffer. zlib's stream takes a new one for each piece, which makes it several times as slow. */
 import { constants, createInflateRaw, type InflateRaw } from "node:zlib";
 import type { Inflation } from "./expansion.js";
+import type { ByteReader } from "./reader.js";
 
-/** It stays in the processor's cache. */
-const PIECE_BYTES = 1 << 18;
+/** These stay in the processor's cache. */
+const PIECE_BYTES = 1 << 17;
+const PACKED_BYTES = 1 << 17;
 const MOST_IDLE = 8;
 const idle: Buffer[] = [];
 
@@ -23,7 +25,7 @@ function isBare(inflater: InflateRaw): inflater is InflateRaw & BareInflater {
 
 /** Each piece lasts until the next is asked for. `viaStream` serves a Node that is built otherwise. */
 export async function* inflateInPlace(
-  pieces: AsyncIterable<Buffer>,
+  stored: ByteReader,
   inflations: Inflation[],
   viaStream: () => AsyncIterable<Buffer>,
 ): AsyncGenerator<Buffer> {
@@ -32,7 +34,8 @@ export async function* inflateInPlace(
   let taken = 0;
   const inflation = { taken: () => taken, given: 0 };
   inflations.push(inflation);
-  const out = idle.pop() ?? Buffer.allocUnsafeSlow(PIECE_BYTES);
+  const buffer = idle.pop() ?? Buffer.allocUnsafeSlow(PACKED_BYTES + PIECE_BYTES);
+  const [input, out] = [buffer.subarray(0, PACKED_BYTES), buffer.subarray(PACKED_BYTES)];
   function* inflate({ _handle, _writeState }: BareInflater, packed: Buffer, flush: number): Generator<Buffer> {
     for (let at = 0, room = 0; room === 0; ) {
       _handle.writeSync(flush, packed, at, packed.length - at, out, 0, out.length);
@@ -46,10 +49,11 @@ export async function* inflateInPlace(
     }
   }
   try {
-    for await (const packed of pieces) yield* inflate(inflater, packed, constants.Z_NO_FLUSH);
+    for (let length = await stored.read(input); length > 0; length = await stored.read(input))
+      yield* inflate(inflater, input.subarray(0, length), constants.Z_NO_FLUSH);
     yield* inflate(inflater, Buffer.alloc(0), constants.Z_FINISH);
   } finally {
     inflater.destroy();
-    if (idle.length < MOST_IDLE) idle.push(out);
+    if (idle.length < MOST_IDLE) idle.push(buffer);
   }
 }

@@ -13,17 +13,31 @@ const LEAST_BYTES = 32 << 20;
 /** Enough small states to keep a thread busy while another has a large one. */
 const TABLES_AHEAD = 6;
 const MOST_THREADS = 4;
+const PIECE_BYTES = 1 << 20;
+const PIECES_AHEAD = 24;
 
 export function isWorthReadingAhead(tables: OpenTable[]): boolean {
   const bytes = tables.reduce((sum, { member }) => sum + member.size, 0);
   return tables.length > 1 && bytes >= LEAST_BYTES && tables.every(({ member }) => member.kind === "redistricting");
 }
 
+/** V8 does not count shared memory when it decides to collect, so it is kept for the next input. */
+let idleRings: SharedArrayBuffer[][] | undefined;
+
+function takeRings(): SharedArrayBuffer[][] {
+  const ring = (): SharedArrayBuffer[] =>
+    Array.from({ length: PIECES_AHEAD }, () => new SharedArrayBuffer(PIECE_BYTES));
+  const rings = idleRings ?? Array.from({ length: TABLES_AHEAD }, ring);
+  idleRings = undefined;
+  return rings;
+}
+
 export class ReadAhead {
   private readonly workers: Worker[];
   private readonly idle: Worker[];
   private readonly pieces: ConvertedPiece[][];
-  /** For each table, the pieces that have been sent and not yet taken. */
+  /** The buffers of the tables that are being read. New ones for each piece would keep the collector busy. */
+  private readonly rings = takeRings();
   private readonly unread: Int32Array;
   private started = 0;
   private current = 0;
@@ -50,6 +64,7 @@ export class ReadAhead {
 
   async close(): Promise<void> {
     await Promise.all(this.workers.map((worker) => worker.terminate()));
+    idleRings = this.rings;
   }
 
   private startThread(): Worker {
@@ -71,7 +86,8 @@ export class ReadAhead {
     const { tables, unread } = this;
     while (this.idle.length > 0 && this.started < Math.min(tables.length, this.current + TABLES_AHEAD)) {
       const { origin, member } = tables[this.started];
-      const conversion: Conversion = { index: this.started++, origin, name: member.name, unread };
+      const ring = this.rings[this.started % TABLES_AHEAD];
+      const conversion: Conversion = { index: this.started++, origin, name: member.name, ring, unread };
       this.idle.pop()?.postMessage(conversion);
     }
   }
@@ -79,11 +95,14 @@ export class ReadAhead {
   private async *textOf(index: number, onRead?: OnRead): AsyncGenerator<Uint8Array> {
     this.current = index;
     this.startMore();
-    let given = 0;
+    const ring = this.rings[index % TABLES_AHEAD];
+    let [count, given] = [0, 0];
     for (let piece = await this.next(index); piece && piece.outcome !== "failed"; piece = await this.next(index)) {
       onRead?.(piece.bytesRead);
-      given += piece.bytes.length;
-      yield piece.bytes;
+      given += piece.length;
+      yield new Uint8Array(ring[count++ % ring.length], 0, piece.length);
+      Atomics.sub(this.unread, index, 1);
+      Atomics.notify(this.unread, index);
       if (piece.outcome === "done") return;
     }
     // Reading it here gives the very error that it would have given without threads, after the same rows.
@@ -99,8 +118,6 @@ export class ReadAhead {
         this.wake = resolve;
       });
     }
-    Atomics.sub(this.unread, index, 1);
-    Atomics.notify(this.unread, index);
     return this.pieces[index].shift();
   }
 }

@@ -7,6 +7,7 @@ import { scanDelimited } from "./delimited";
 import { byteAt, power } from "./digits";
 import { scanFixed } from "./fixed";
 import { packId, prefixLength } from "./ids";
+import { knownKeyOf } from "./known-texts";
 import { settleGaps } from "./missing";
 import { areUsual } from "./sums";
 import { fillCells } from "./terms";
@@ -80,9 +81,13 @@ function copyTiles(scan: Scan, copy: Copy, start: usize, most: usize, line: f64,
 function packIds(scan: Scan, copy: Copy): bool {
   for (let index: usize = 0; index < copy.idCount; index++) {
     const id = changetype<CopiedId>(load<usize>(copy.ids + (index << 2)));
-    const key =
-      id.noneKeys !== 0 && isInNoUnit(scan, id) ? 0 : id.parts === 1 ? keyOf(scan, id) : joinedKeyOf(scan, id);
-    if (reinterpret<i64>(key) < 0) return false;
+    let key = id.noneKeys !== 0 && isInNoUnit(scan, id) ? 0 : id.parts === 1 ? keyOf(scan, id) : joinedKeyOf(scan, id);
+    if (reinterpret<i64>(key) < 0) {
+      if (id.knownTexts === 0) return false;
+      const slot = slotOf(id, 0);
+      key = knownKeyOf(id.knownTexts, scan.text + load<usize>(scan.textStarts + (slot << 2)), lengthOf(scan, slot));
+      if (key === 0) return false;
+    }
     store<f64>(copy.found + (index << 3), key, 8);
   }
   return true;

@@ -3,8 +3,10 @@
 export { unpackSnappy } from "./codecs/snappy";
 export { startZstdFrame, unpackZstdBlock } from "./codecs/zstd";
 export { copyRows, scanRow } from "./copy";
+export { foldWords } from "./folding";
 export { packId, prefixLength } from "./ids";
 export { findRange, findRuns } from "./keys";
+export { learnText } from "./known-texts";
 export { orderLinks, rollUp } from "./links";
 export { parseNumber } from "./numbers";
 export { readCounts, readShares, readSteps, writeCounts, writeShares, writeSteps } from "./packing";

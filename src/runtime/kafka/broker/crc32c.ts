@@ -1,5 +1,6 @@
 /** The checksum of Kafka's record batches. kafkajs takes one byte at a time, and this takes sixteen. */
 import { asView } from "../../../engine/kernel/bytes.js";
+import { folded } from "../../../engine/kernel/crc.js";
 
 const POLYNOMIAL = 0x82f63b78;
 const STEP = 16;
@@ -12,16 +13,18 @@ for (let at = 0; at < TABLES.length; at++) {
   TABLES[at] = crc;
 }
 
-export function crc32c(bytes: Uint8Array): number {
+export const crc32c = folded(byTable, [209, 144, 54, 39, 14, 0]);
+
+function byTable(bytes: Uint8Array, previous = 0): number {
   const view = asView(bytes);
   const whole = bytes.length - (bytes.length % STEP);
-  let crc = addSteps(view, whole, TABLES);
+  let crc = addSteps(view, whole, TABLES, ~previous);
   for (const byte of bytes.subarray(whole)) crc = (crc >>> 8) ^ TABLES[(crc ^ byte) & 255];
   return ~crc >>> 0;
 }
 
-function addSteps(view: DataView, end: number, tables: Int32Array): number {
-  let crc = -1;
+function addSteps(view: DataView, end: number, tables: Int32Array, remainder: number): number {
+  let crc = remainder;
   for (let at = 0; at < end; at += STEP) {
     crc =
       ofWord(tables, view.getInt32(at + 12, true), 0) ^

@@ -2,8 +2,8 @@
  * The value of every Kafka message: a version (1 byte), the CRC-32 of all that follows (4), the length of a JSON
  * heading (4), the heading, and a body. Numbers are little-endian. kafkajs does not check Kafka's own checksum.
  */
-import { crc32 } from "node:zlib";
 import { BlockwalkError } from "../../../common/errors.js";
+import { crc32 } from "../../../engine/kernel/crc.js";
 
 const ENVELOPE_VERSION = 1;
 const CHECKED_FROM = 5;
