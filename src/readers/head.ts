@@ -1,13 +1,13 @@
 import { BlockwalkError } from "../common/errors.js";
 import { MOST_ROW_BYTES } from "../common/limits.js";
-import { LINE_FEED } from "../engine/kernel/characters.js";
+import { LINE_FEED, RETURN } from "../engine/kernel/characters.js";
 import { openText } from "./bytes/decode.js";
 import type { TableFile } from "./table-file.js";
 import type { SplitRow } from "./text/field.js";
 import type { Cell } from "./typed/cells.js";
 
 const HEAD_BYTES = 1 << 16;
-const HEAD_LINES = 8;
+const HEAD_LINES = 7;
 /** As many as are ever sampled. */
 export const SAMPLE_ROWS = 300;
 const STEP_BYTES = 1 << 12;
@@ -35,13 +35,24 @@ export async function readHead(member: TableFile, encoding?: string): Promise<He
       const head = await reader.peek(size);
       if (head.length < size) return { bytes: head, isDecoded, isRagged };
       const lines = head.subarray(0, head.lastIndexOf(LINE_FEED) + 1);
-      const isEnough = size >= MOST_ROW_BYTES || lines.toString("latin1").split("\n", HEAD_LINES).length === HEAD_LINES;
+      const isEnough = size >= MOST_ROW_BYTES || hasEnoughLines(lines);
       if (isEnough && lines.length > 0) return { bytes: lines, isDecoded, isRagged };
       if (isEnough) throw new BlockwalkError("MALFORMED_ROW", `the row is longer than ${size >> 20} MB`, { line: 1 });
     }
   } finally {
     await reader.close();
   }
+}
+
+/** Empty lines do not count. In a large state's P.L. 94-171 release, 150,000 of them may stand before the first block. */
+function hasEnoughLines(lines: Buffer): boolean {
+  let count = 0;
+  for (let at = 0; at < lines.length && count < HEAD_LINES; at++) {
+    if (lines[at] === LINE_FEED || lines[at] === RETURN) continue;
+    at = lines.indexOf(LINE_FEED, at);
+    count++;
+  }
+  return count === HEAD_LINES;
 }
 
 /** What some rows of the head have in some fields. A cell that is a number by its type has no notation, and is left out. */

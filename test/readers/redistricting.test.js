@@ -1,6 +1,7 @@
 /** The kernel joins the usual records of a P.L. 94-171 release, and JavaScript the odd ones. Both must give one table. */
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
+import { previewFile } from "../../dist/inspect/draft/preview.js";
 import { drain } from "../../dist/readers/bytes/reader.js";
 import { tablesIn } from "../../dist/readers/formats/detect.js";
 import { PL_LAYOUTS } from "../../dist/readers/formats/pl-layouts.js";
@@ -96,6 +97,16 @@ test.each([{ BLOCK: "12" }, { POP100: "1 2" }, { INTPTLAT: "41500000" }, { INTPT
     await expect(textOf(linesOf(2000, records))).rejects.toThrow("line 3001 of the geographic header");
   },
 );
+
+test("a large state is described by its blocks, although 70,000 other records come before them", async () => {
+  const [state, ...rest] = recordsOf(false);
+  const [header, ...segments] = linesOf(2020, [state, { SUMLEV: "150" }, ...rest]);
+  header.splice(1, 0, ...Array(70_000).fill(header[1]));
+  const folder = workspace(Object.fromEntries([header, ...segments].map((own, at) => [at, own.join("\n")])));
+  const [first, ...companions] = range(3).map((at) => ({ file: `${at}`, path: join(folder, `${at}`) }));
+  const [preview] = await previewFile({ ...first, companions });
+  expect(preview.rows[0][preview.names.indexOf("GEOCODE")]).toBe("440010001001000");
+});
 
 describe("releases that are read ahead on threads", () => {
   const records = recordsOf(false);

@@ -75,6 +75,10 @@ export function splitRows(text: Uint8Array, delimiter: number, most: number): Sp
   let line = 0;
   let endLine = 0;
   for (let at = 0; at < bytes.length && rows.length < most; at++) {
+    if (fields.length === 0 && bytes[at] === LINE_FEED) {
+      line = ++endLine;
+      continue;
+    }
     at = reader.read(bytes, at);
     if (at < 0) break;
     fields.push(unguard(bytes.toString("utf8", reader.start, reader.end).trim()));
