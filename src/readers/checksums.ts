@@ -1,6 +1,8 @@
 import { createHash, type Hash } from "node:crypto";
+import { once } from "node:events";
 import { closeSync, openSync, readSync } from "node:fs";
 import { open, stat } from "node:fs/promises";
+import { Worker } from "node:worker_threads";
 import { explain } from "../common/errors.js";
 import type { FilePiece } from "./bytes/file.js";
 import { type DiskFile, stampOf } from "./files.js";
@@ -12,6 +14,8 @@ interface Hashing extends DiskFile {
 
 /** What stands before an archive's table, such as its header and a codebook, is read in passing. */
 const MOST_GAP_BYTES = 1 << 20;
+/** Less is hashed before a thread could start. */
+const LEAST_THREAD_BYTES = 128 << 20;
 /** A file's times are this coarse on some systems, so one that is younger could change and keep its stamp. */
 const SETTLING_MILLISECONDS = 2000;
 
@@ -61,12 +65,29 @@ export class Checksums {
 async function digestOf(hashing: Hashing, signal?: AbortSignal): Promise<string> {
   const earlier = remembered.get(hashing.path);
   if (earlier && earlier.stamp === (await stampOf(hashing.path))) return earlier.sha256;
+  const fromThread = hashing.position === 0 && (await hashIfLarge(hashing.path, signal));
+  if (fromThread) return fromThread;
   await addRest(hashing, signal).catch((error: unknown) => {
     signal?.throwIfAborted();
     throw explain(error, "UNREADABLE_FILE", "cannot be read", hashing.file);
   });
   // A copy, so that this can be tried again if a later file fails.
   return hashing.hash.copy().digest("hex");
+}
+
+/** On a thread, so that several files can be hashed at once. After a failure the caller finds the error by itself. */
+async function hashIfLarge(path: string, signal?: AbortSignal): Promise<string | undefined> {
+  let worker: Worker | undefined;
+  try {
+    if ((await stat(path)).size < LEAST_THREAD_BYTES) return undefined;
+    worker = new Worker(new URL("./hasher.js", import.meta.url), { workerData: path, execArgv: [] });
+    const [sha256] = (await once(worker, "message", { signal })) as [string];
+    return sha256;
+  } catch {
+    return undefined;
+  } finally {
+    await worker?.terminate();
+  }
 }
 
 function add(hashing: Hashing, bytes: Uint8Array): void {

@@ -14,8 +14,11 @@ export async function revisionOf(
 ): Promise<{ revision: string; headerRevision?: string }> {
   const described: Partial<Record<Role, object>> = {};
   let headerRevision: string | undefined;
+  const openedFor = (role: Role): OpenInput => inputs.get(join.inputs[role] ?? "") as OpenInput;
+  // All at once, and then again in turn, so that the first input's error is the one that is reported.
+  await Promise.allSettled([...new Set(rolesOf(join).map(openedFor))].map(({ checksums }) => checksums.finish(signal)));
   for (const role of rolesOf(join)) {
-    const opened = inputs.get(join.inputs[role] ?? "") as OpenInput;
+    const opened = openedFor(role);
     const checksums = await opened.checksums.finish(signal);
     const settings = { ...opened.input, field: undefined, folder: undefined };
     // Another release's ids can change how these are mended.

@@ -27,6 +27,8 @@ export interface Context {
   signal?: AbortSignal;
   /** In place of a command's own `absenceMilliseconds`. */
   waitMilliseconds?: number;
+  /** In place of a service's own, for one whose end a command waits for. */
+  pollMilliseconds?: number;
 }
 
 /** Runs `body` to its end, from its start again after a lost session. Gives up on a cluster that stays away. */
@@ -57,11 +59,11 @@ export async function runCommand<Result>(
 
 /** Runs `body` until the signal is aborted, through any trouble with the cluster. */
 export async function runService(context: Context, body: (session: Session) => Promise<never>): Promise<void> {
-  const { observer, signal } = context;
+  const { observer, signal, pollMilliseconds = SERVICE.pollMilliseconds } = context;
   const roster = new Roster(context.cluster);
   for (let failures = 0; !signal?.aborted; failures++) {
     try {
-      await runSession(context, roster, SERVICE, body);
+      await runSession(context, roster, { ...SERVICE, pollMilliseconds }, body);
     } catch (error) {
       if (signal?.aborted) break;
       if (!(error instanceof BrokerError)) throw error;

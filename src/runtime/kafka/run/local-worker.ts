@@ -3,6 +3,7 @@ import { rmSync } from "node:fs";
 import { toFault } from "../../../common/errors.js";
 import { Observer } from "../../../common/observer.js";
 import { readSecurity } from "../broker/security.js";
+import { WORK } from "../broker/supervisor.js";
 import { runWorker } from "../worker/worker.js";
 import type { ChildSettings } from "./local-workers.js";
 
@@ -13,7 +14,8 @@ if (!process.connected) controller.abort();
 
 try {
   const observer = new Observer("worker", "silent");
-  await runWorker({ cluster: { ...cluster, security: readSecurity() }, observer, signal: controller.signal }, worker);
+  const context = { cluster: { ...cluster, security: readSecurity() }, observer, signal: controller.signal };
+  await runWorker({ ...context, pollMilliseconds: WORK.pollMilliseconds }, worker);
 } catch (error) {
   await new Promise((resolve) => process.send?.(toFault(error), resolve));
 }
