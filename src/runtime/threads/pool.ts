@@ -72,7 +72,7 @@ class Thread {
   // The host's own flags, such as --input-type or a loader, are not meant for this script.
   private readonly worker = new Worker(new URL("./thread.js", import.meta.url), {
     execArgv: [],
-    resourceLimits: { maxYoungGenerationSizeMb: 12 },
+    resourceLimits: { maxYoungGenerationSizeMb: 6 },
   });
   private readonly waiting: { resolve(outcome: Outcome): void; reject(error: unknown): void }[] = [];
   failure?: Error;
