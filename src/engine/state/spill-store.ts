@@ -6,7 +6,7 @@ import { type PagedBytes, Pages } from "./pages.js";
 import { makeSweptScratch, removeScratch } from "./scratch.js";
 
 const SCRATCH_PREFIX = "blockwalk-spill";
-const MOST_SPILL_BYTES = 16 << 20;
+const MOST_SPILL_BYTES = 8 << 20;
 /** A value is never split between files, and large files would be large mappings in memory. */
 const MOST_VALUE_BYTES = 1 << 17;
 
@@ -47,12 +47,14 @@ export class SpillStore {
     this.pages.append(group, frame);
   }
 
-  /** Resolves once memory is within the budget. Waiting for it is what holds the producers back. */
+  /** Resolves once memory is within the budget, but for one write. Waiting for it is what holds the producers back. */
   async settle(): Promise<void> {
     while (this.pages.usedBytes > this.budget) {
+      await this.writing;
       const entries = this.evictLargest();
       this.writing = this.writing.then(() => this.write(entries));
-      await this.writing;
+      // The next write, or the reading of these bytes, reports it.
+      this.writing.catch(() => {});
     }
   }
 
