@@ -1,6 +1,7 @@
 /** The generated jobs, and the programs that run them. */
+import { readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { CACHE, CLI, type Measurement, measure } from "./measure.js";
+import { bringIntoCache, CACHE, CLI, type Measurement, measure } from "./measure.js";
 import { generateNation, type NationShape } from "./nation.js";
 import { pythonWith } from "./python.js";
 
@@ -19,12 +20,19 @@ export function outOf(job: string, contender: string): string {
   return join(dirname(job), contender);
 }
 
+function measureOn(job: string, command: string, args: string[]): Promise<Measurement> {
+  const files = [...readFileSync(job, "utf8").matchAll(/"file":\s*"([^"]+)"/g)];
+  bringIntoCache(files.map(([, file]) => outOf(job, file)));
+  return measure(command, args);
+}
+
 export function runBlockwalk(job: string, contender: string, ...flags: string[]): Promise<Measurement> {
-  return measure(process.execPath, [CLI, "run", job, "--out", outOf(job, contender), "--strict", "--quiet", ...flags]);
+  const output = ["--out", outOf(job, contender), "--strict", "--quiet"];
+  return measureOn(job, process.execPath, [CLI, "run", job, ...output, ...flags]);
 }
 
 export function runDuckDb(job: string): Promise<Measurement> {
-  return measure(pythonWith({ duckdb: VERSIONS.duckdb }), ["bench/peer.py", job, outOf(job, "duckdb")]);
+  return measureOn(job, pythonWith({ duckdb: VERSIONS.duckdb }), ["bench/peer.py", job, outOf(job, "duckdb")]);
 }
 
 export function polarsPython(): string {
@@ -32,9 +40,9 @@ export function polarsPython(): string {
 }
 
 export function runPolars(job: string): Promise<Measurement> {
-  return measure(polarsPython(), ["bench/polars_peer.py", job, outOf(job, "polars")]);
+  return measureOn(job, polarsPython(), ["bench/polars_peer.py", job, outOf(job, "polars")]);
 }
 
 export function runSpark(job: string): Promise<Measurement> {
-  return measure(pythonWith({ pyspark: VERSIONS.pyspark }), ["bench/spark_peer.py", job, outOf(job, "spark")]);
+  return measureOn(job, pythonWith({ pyspark: VERSIONS.pyspark }), ["bench/spark_peer.py", job, outOf(job, "spark")]);
 }

@@ -14,7 +14,7 @@ import {
 } from "./contenders.js";
 import { asFixedWidth, asGzip, asParquet } from "./encodings.js";
 import { noteGoal } from "./goals.js";
-import { CLI, type Measurement, measure, type Settings } from "./measure.js";
+import { bringIntoCache, CLI, type Measurement, measure, type Settings } from "./measure.js";
 import { FILES, type NationShape, SOURCE_BLOCKS } from "./nation.js";
 import { race } from "./race.js";
 
@@ -44,8 +44,10 @@ async function raceDuckDb(name: string, scale: number, shape: NationShape, runs:
 export async function benchFormats({ scale, runs }: Settings): Promise<void> {
   const job = prepareNation(scale);
   const [fixed, gzip] = await Promise.all([asFixedWidth(job), asGzip(job)]);
-  const read = (files: string[]): Promise<Measurement> =>
-    measure(process.execPath, [fileURLToPath(new URL("./read.js", import.meta.url)), ...files]);
+  const read = (files: string[]): Promise<Measurement> => {
+    bringIntoCache(files);
+    return measure(process.execPath, [fileURLToPath(new URL("./read.js", import.meta.url)), ...files]);
+  };
   const [csv, fromFixed, fromGzip, readCsv, readFixed, readGzip] = await race(runs, {
     CSV: () => runBlockwalk(job, "embedded"),
     "Fixed width": () => runBlockwalk(fixed.job, "fixed"),

@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { closeSync, existsSync, mkdtempSync, openSync, readFileSync, readSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 
@@ -27,6 +27,16 @@ export interface Measurement {
   seconds: number;
   /** One for each process that the command ran, if they tell. Spark's do not. */
   processes: Usage[];
+}
+
+/** A small machine drops files from its page cache between runs, and whoever came next would wait for the disk. */
+export function bringIntoCache(paths: string[]): void {
+  const buffer = Buffer.allocUnsafe(1 << 20);
+  for (const path of paths) {
+    const descriptor = openSync(path, "r");
+    while (readSync(descriptor, buffer) > 0);
+    closeSync(descriptor);
+  }
 }
 
 /** Runs a command from start to exit, as a user would wait for it. */

@@ -1,9 +1,9 @@
 /** `series` on the P.L. 94-171 zips of 51 made-up states, which are in its cache already. */
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { DUCKDB } from "./contenders.js";
 import { noteGoal } from "./goals.js";
-import { CACHE, CLI, measure, type Settings } from "./measure.js";
+import { bringIntoCache, CACHE, CLI, type Measurement, measure, type Settings } from "./measure.js";
 import { pythonWith } from "./python.js";
 import { race } from "./race.js";
 import { generateStates } from "./redistricting-files.js";
@@ -20,9 +20,14 @@ export async function benchRedistricting({ scale, runs }: Settings): Promise<voi
   const python = pythonWith({ duckdb: DUCKDB.split(" ")[1] });
   const choices = ["--state", "all", "--years", "2010,2020", "--level", LEVELS.join(), "--variables", VARIABLES.join()];
   const flags = ["--cache", cache, "--offline", "--no-maps", "--strict", "--quiet", "--out", ourOut];
+  const census = join(cache, "census");
+  const measureOnZips = (command: string, args: string[]): Promise<Measurement> => {
+    bringIntoCache(readdirSync(census).map((name) => join(census, name)));
+    return measure(command, args);
+  };
   const [peer, ours] = await race(runs, {
-    [DUCKDB]: () => measure(python, ["bench/redistricting_peer.py", join(cache, "census"), peerOut]),
-    Blockwalk: () => measure(process.execPath, [CLI, "series", ...choices, ...flags]),
+    [DUCKDB]: () => measureOnZips(python, ["bench/redistricting_peer.py", census, peerOut]),
+    Blockwalk: () => measureOnZips(process.execPath, [CLI, "series", ...choices, ...flags]),
   });
   const cells = LEVELS.reduce((sum, level) => sum + countAgreeing(`${level}.csv`, ourOut, peerOut), 0);
   console.log(`The results agree in all ${cells.toLocaleString("en")} cells.`);

@@ -86,6 +86,7 @@ test.each([
   ],
   [Buffer.from("d0cf11e0a1b11ae1", "hex"), /old or encrypted Excel file/],
   [`[["id","n"],["${FIRST}","1"],["${SECOND}"`, /JSON is damaged or incomplete at row 3/],
+  [`[["id","n"],${`["${FIRST}","1"],`.repeat(40)}["${SECOND}" "2"]]`, /JSON is damaged or incomplete at row 42/],
   [`[["id","n"],["${FIRST}"]]`, /line 2: the row has 1 field/],
   ['[{"id": "1", "n": 2}]', /^source.csv: row 1: JSON must be as the Census API gives it/],
   [parquet({ id: ["a"], n: [1] }).subarray(0, -9), /Parquet file is damaged/],

@@ -1,5 +1,5 @@
 /** A reply of the Census API: an array of rows, each an array of values, the first with the names. */
-import { pipeline, Readable } from "node:stream";
+import { StringDecoder } from "node:string_decoder";
 import type { Token } from "stream-json/parser.js";
 import { BlockwalkError } from "../../common/errors.js";
 import { MOST_ROW_BYTES } from "../../common/limits.js";
@@ -10,7 +10,7 @@ import { convertedMember, csvLine } from "./converted.js";
 
 const WRONG_SHAPE =
   "JSON must be as the Census API gives it: an array of rows, each an array of plain values, and no deeper";
-const PIECE_CHARACTERS = 1 << 16;
+const AFTER_ROW = /(?<=\])/;
 
 export function isJson(start: string): boolean {
   return /^\s*(\[\s*[[{\]]|\{\s*")/.test(start);
@@ -18,16 +18,27 @@ export function isJson(start: string): boolean {
 
 export function jsonMember(member: Member, encoding?: string): Member {
   return convertedMember(member, async function* (onRead) {
-    const { parser } = await import("stream-json/parser.js");
+    const [{ jsonParser }, { getManyValues, isMany, none }] = await Promise.all([
+      import("stream-json/core/parser.js"),
+      import("stream-chain/core"),
+    ]);
     const { reader } = await openText(member, encoding, onRead);
     // Values come in pieces, so that a huge one is refused before it is held.
-    const tokens = pipeline(Readable.from(drain(reader)), parser.asStream({ packValues: false }), () => {});
-    const table = new RowBuilder();
+    const parse = jsonParser({ packValues: false });
+    const [decoder, table] = [new StringDecoder(), new RowBuilder()];
+    const take = (text: string | symbol): void => {
+      // Its types leave out the symbol that ends the text.
+      const tokens = parse(text as string);
+      if (isMany(tokens)) for (const token of getManyValues(tokens)) table.take(token);
+    };
     try {
-      for await (const token of tokens as AsyncIterable<Token>) {
-        table.take(token);
-        if (table.text.length > PIECE_CHARACTERS) yield table.flush();
+      for await (const piece of drain(reader)) {
+        // A row at a time, since the parser gives nothing of a text that has an error.
+        for (const text of decoder.write(piece).split(AFTER_ROW)) take(text);
+        yield table.flush();
       }
+      take(decoder.end());
+      take(none);
     } catch (error) {
       if (error instanceof BlockwalkError) throw error;
       if (String(error).includes("maxDepth")) table.refuse(WRONG_SHAPE);
