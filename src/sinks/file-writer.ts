@@ -2,8 +2,11 @@ import { createHash } from "node:crypto";
 import { closeSync, fsyncSync, openSync, writeFileSync } from "node:fs";
 import { copyBytes } from "../engine/kernel/bytes.js";
 import type { OutputFile } from "./report.js";
+import { WriteBehind } from "./write-behind.js";
 
 const BUFFER_BYTES = 1 << 18;
+/** A smaller file would be finished before a thread had made up for its start. */
+const THREAD_FROM_BYTES = 48 << 20;
 
 /** Writes one file through a buffer that the caller may fill directly. */
 export class FileWriter {
@@ -11,6 +14,9 @@ export class FileWriter {
   length = 0;
   private descriptor: number | undefined;
   private readonly hash = createHash("sha256");
+  private ownBytes = 0;
+  private thread?: WriteBehind;
+  private isHandedOver = false;
 
   constructor(
     readonly name: string,
@@ -39,12 +45,15 @@ export class FileWriter {
 
   finish(rows?: number): OutputFile {
     this.flush();
+    const sha256 = this.thread && this.isHandedOver ? this.thread.finish() : this.hash.digest("hex");
     if (this.descriptor !== undefined) fsyncSync(this.descriptor);
     this.close();
-    return { name: this.name, rows, sha256: this.hash.digest("hex") };
+    return { name: this.name, rows, sha256 };
   }
 
   close(): void {
+    this.thread?.close();
+    this.thread = undefined;
     if (this.descriptor !== undefined) closeSync(this.descriptor);
     this.descriptor = undefined;
   }
@@ -52,8 +61,15 @@ export class FileWriter {
   private flush(): void {
     if (this.descriptor === undefined) throw new Error(`${this.name} is closed`);
     const bytes = this.buffer.subarray(0, this.length);
-    this.hash.update(bytes);
-    writeFileSync(this.descriptor, bytes);
+    if (this.thread?.isReady) {
+      this.isHandedOver = true;
+      this.thread.write(bytes);
+    } else {
+      this.hash.update(bytes);
+      writeFileSync(this.descriptor, bytes);
+      this.ownBytes += bytes.length;
+      if (this.ownBytes >= THREAD_FROM_BYTES) this.thread ??= new WriteBehind(this.path, this.descriptor);
+    }
     this.length = 0;
   }
 }

@@ -3,6 +3,8 @@ import type { Kernel } from "./kernel.js";
 /** What a table outgrows is never used again, so one with fewer cells gets room for any shard that may follow. */
 const FEW_CELLS = 1 << 22;
 
+const ZEROS = new Uint8Array(4096);
+
 /** Rows of numbers, one after another in `cells`. Their memory is a kernel's, so they should be cleared and reused. */
 export class CellTable {
   cells: Float64Array = new Float64Array(0);
@@ -40,7 +42,8 @@ export class CellTable {
   reach(row: number): number {
     if (row >= this.count) {
       const first = this.add(row + 1 - this.count);
-      this.cells.fill(0, first, this.count * this.width);
+      // Filling shared memory with a number goes one cell at a time, and filling it with bytes does not.
+      Buffer.from(this.cells.buffer, this.address + 8 * first, 8 * (this.count * this.width - first)).fill(ZEROS);
     }
     return row * this.width;
   }

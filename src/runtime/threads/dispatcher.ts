@@ -34,6 +34,8 @@ const MOST_IDLE_BUFFERS = 64;
 export class Dispatcher {
   private readonly spareBuffers: SharedArrayBuffer[] = [];
   private readonly ownBuffers = new Set<SharedArrayBuffer>();
+  /** An output that does not fit its task's buffer is copied twice, so later buffers have room for one as long. */
+  private longestOutput = 0;
 
   constructor(
     private readonly pool: Pool,
@@ -45,7 +47,8 @@ export class Dispatcher {
   }
 
   /** A buffer of at least this length, which is reused once its task is over. */
-  allocate(length: number): SharedArrayBuffer {
+  allocate(inputLength: number): SharedArrayBuffer {
+    const length = Math.max(inputLength, this.longestOutput);
     const spare = this.spareBuffers.pop() ?? idleBuffers.pop();
     const fits = spare !== undefined && spare.byteLength >= length;
     if (spare && !fits) this.ownBuffers.delete(spare);
@@ -90,6 +93,7 @@ export class Dispatcher {
     const work = inOrder(this.pool.concurrency, async (input: TaskInput, index) => {
       const sequence = firstSequence + index;
       const outcome = (await this.pool.run({ stageNumber, stage, sequence, ...input })) as Outcome<Facts>;
+      this.longestOutput = Math.max(this.longestOutput, outcome.batch.bytes.length);
       return async (): Promise<void> => {
         await consume(outcome);
         this.spareBuffers.push(input.buffer);
