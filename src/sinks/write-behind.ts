@@ -10,7 +10,7 @@ import {
   READY,
   SENT,
   WRITTEN,
-  type Written,
+  type WriteOutcome,
 } from "./write-ring.js";
 
 export class WriteBehind {
@@ -19,7 +19,7 @@ export class WriteBehind {
   private readonly channel = new MessageChannel();
   private readonly worker: Worker;
   private sent = 0;
-  private outcome?: Written;
+  private outcome?: WriteOutcome;
 
   constructor(path: string, descriptor: number) {
     const port = this.channel.port2;
@@ -81,7 +81,7 @@ export class WriteBehind {
   }
 
   private throwIfFailed(): void {
-    this.outcome ??= receiveMessageOnPort(this.channel.port1)?.message as Written | undefined;
+    this.outcome ??= receiveMessageOnPort(this.channel.port1)?.message as WriteOutcome | undefined;
     if (this.outcome && "message" in this.outcome) throw Object.assign(new Error(), this.outcome);
   }
 }

@@ -17,4 +17,4 @@ export interface Handover {
   port: MessagePort;
 }
 
-export type Written = { sha256: string } | { message: string; code?: string; syscall?: string };
+export type WriteOutcome = { sha256: string } | { message: string; code?: string; syscall?: string };

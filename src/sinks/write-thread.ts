@@ -12,12 +12,12 @@ import {
   READY,
   SENT,
   WRITTEN,
-  type Written,
+  type WriteOutcome,
 } from "./write-ring.js";
 
 const { path, descriptor, state, ring, port } = workerData as Handover;
 const hash = createHash("sha256");
-const report = (outcome: Written): void => port.postMessage(outcome);
+const report = (outcome: WriteOutcome): void => port.postMessage(outcome);
 
 function take(count: number): void {
   // A hash cannot be handed to another thread, so what is in the file already is read back.
