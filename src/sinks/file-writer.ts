@@ -16,7 +16,6 @@ export class FileWriter {
   private readonly hash = createHash("sha256");
   private ownBytes = 0;
   private thread?: WriteBehind;
-  private isHandedOver = false;
 
   constructor(
     readonly name: string,
@@ -45,7 +44,7 @@ export class FileWriter {
 
   finish(rows?: number): OutputFile {
     this.flush();
-    const sha256 = this.thread && this.isHandedOver ? this.thread.finish() : this.hash.digest("hex");
+    const sha256 = this.thread?.hasTakenOver ? this.thread.finish() : this.hash.digest("hex");
     if (this.descriptor !== undefined) fsyncSync(this.descriptor);
     this.close();
     return { name: this.name, rows, sha256 };
@@ -62,7 +61,6 @@ export class FileWriter {
     if (this.descriptor === undefined) throw new Error(`${this.name} is closed`);
     const bytes = this.buffer.subarray(0, this.length);
     if (this.thread?.isReady) {
-      this.isHandedOver = true;
       this.thread.write(bytes);
     } else {
       this.hash.update(bytes);

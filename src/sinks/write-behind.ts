@@ -38,6 +38,10 @@ export class WriteBehind {
     return Atomics.load(this.state, READY) === 1;
   }
 
+  get hasTakenOver(): boolean {
+    return this.sent > 0;
+  }
+
   write(bytes: Uint8Array): void {
     for (let at = 0; at < bytes.length; at += PIECE_BYTES) {
       const piece = bytes.subarray(at, at + PIECE_BYTES);

@@ -16,3 +16,10 @@ export function asView(bytes: Uint8Array): DataView {
 export function copyBytes(bytes: Uint8Array, into: Buffer, offset = 0): void {
   if (bytes.length > 0) into.fill(bytes, offset, offset + bytes.length);
 }
+
+const ZEROS = new Uint8Array(4096);
+
+/** Like `fill(0)`, which goes through shared memory one element at a time. */
+export function clearBytes(bytes: Uint8Array): void {
+  asBuffer(bytes).fill(ZEROS);
+}

@@ -1,9 +1,8 @@
+import { clearBytes } from "./bytes.js";
 import type { Kernel } from "./kernel.js";
 
 /** What a table outgrows is never used again, so one with fewer cells gets room for any shard that may follow. */
 const FEW_CELLS = 1 << 22;
-
-const ZEROS = new Uint8Array(4096);
 
 /** Rows of numbers, one after another in `cells`. Their memory is a kernel's, so they should be cleared and reused. */
 export class CellTable {
@@ -42,8 +41,7 @@ export class CellTable {
   reach(row: number): number {
     if (row >= this.count) {
       const first = this.add(row + 1 - this.count);
-      // Filling shared memory with a number goes one cell at a time, and filling it with bytes does not.
-      Buffer.from(this.cells.buffer, this.address + 8 * first, 8 * (this.count * this.width - first)).fill(ZEROS);
+      clearBytes(new Uint8Array(this.cells.buffer, this.address + 8 * first, 8 * (this.count * this.width - first)));
     }
     return row * this.width;
   }

@@ -1,10 +1,10 @@
 /**
- * Checksums of long runs of bytes, several times as fast as by tables. A CRC is the remainder of a division, so adding
+ * Checksums of long runs of bytes, about twice as fast as by tables. A CRC is the remainder of a division, so adding
  * a multiple of the divisor leaves it as it is. With a multiple that has few terms, that turns all but the last few
  * kilobytes into zeros, and only those are left for the table.
  */
 import { crc32 as crc32ByTable } from "node:zlib";
-import { copyBytes } from "./bytes.js";
+import { clearBytes, copyBytes } from "./bytes.js";
 import { FOLD_WORD } from "./codes.js";
 import { borrowKernel } from "./kernel.js";
 
@@ -23,7 +23,6 @@ export const crc32 = folded(crc32ByTable, [300, 155, 117, 89, 0]);
 /** `powers` are the five or six terms of a multiple of the CRC's polynomial, from the highest down. */
 export function folded(byTable: Crc, [degree, ...powers]: number[]): Crc {
   const tailBytes = degree * FOLD_WORD;
-  const zeros = new Uint8Array(tailBytes);
   const distances = [...powers.map((power) => (degree - power) * FOLD_WORD), 0];
   const addPiece = (bytes: Uint8Array, previous: number): number => {
     if (bytes.length < LEAST_BYTES) return byTable(bytes, previous);
@@ -32,7 +31,7 @@ export function folded(byTable: Crc, [degree, ...powers]: number[]): Crc {
     const list = kernel.integersOf(distances).byteOffset;
     const room = kernel.bytes(tailBytes + whole + tailBytes + FOLD_WORD);
     const rest = room.subarray(tailBytes + whole, 2 * tailBytes + bytes.length);
-    copyBytes(zeros, room);
+    clearBytes(room.subarray(0, tailBytes));
     copyBytes(bytes.subarray(0, whole), room, tailBytes);
     copyBytes(bytes.subarray(whole), rest, tailBytes);
     room.writeInt32LE(room.readInt32LE(tailBytes) ^ ~previous, tailBytes);

@@ -1,9 +1,6 @@
-import { copyBytes } from "./bytes.js";
+import { clearBytes } from "./bytes.js";
 import { KNOWN_SLOT_BITS, KNOWN_SLOT_BYTES } from "./codes.js";
 import type { Kernel } from "./kernel.js";
-
-/** Copying these is faster than filling shared memory with a number. */
-const EMPTY_SLOTS = new Uint8Array(KNOWN_SLOT_BYTES << KNOWN_SLOT_BITS);
 
 /** Lets the kernel give a text the key that it got before. Names repeat on row after row of a header. */
 export class KnownTexts {
@@ -12,7 +9,7 @@ export class KnownTexts {
   private isEmpty = false;
 
   constructor(private readonly kernel: Kernel) {
-    this.slots = kernel.bytes(EMPTY_SLOTS.length);
+    this.slots = kernel.bytes(KNOWN_SLOT_BYTES << KNOWN_SLOT_BITS);
     this.clear();
   }
 
@@ -24,7 +21,7 @@ export class KnownTexts {
 
   /** Must be called whenever the kernel's texts are cleared. */
   clear(): void {
-    if (!this.isEmpty) copyBytes(EMPTY_SLOTS, this.slots);
+    if (!this.isEmpty) clearBytes(this.slots);
     this.isEmpty = true;
   }
 }
