@@ -3,8 +3,10 @@ import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { previewFile } from "../../dist/inspect/draft/preview.js";
 import { drain } from "../../dist/readers/bytes/reader.js";
+import { readHeadOnThread, returnConverter, takeConverter } from "../../dist/readers/converters.js";
 import { tablesIn } from "../../dist/readers/formats/detect.js";
 import { PL_LAYOUTS } from "../../dist/readers/formats/pl-layouts.js";
+import { readHead } from "../../dist/readers/head.js";
 import { ReadAhead } from "../../dist/runtime/threads/read-ahead.js";
 import { range } from "../support/random.js";
 import { workspace } from "../support/workspace.js";
@@ -144,5 +146,29 @@ describe("releases that are read ahead on threads", () => {
       );
       expect(await outcomeOf(ahead.tableAt(index))).toEqual(expected);
     }
+  });
+
+  test("give the head that they give alone, and one that is damaged there its error", async () => {
+    const releases = range(3).map(() => linesOf(2010, records));
+    releases[1][0][5] = releases[1][0][5].slice(0, 40);
+    const tables = await Promise.all(releases.map(tableOf));
+    const heads = await Promise.allSettled(tables.map(({ member, origin }) => readHeadOnThread(member, origin)));
+    expect(heads[0].value.bytes.toString()).toContain("440010001001001");
+    expect(heads[1].reason.message).toContain("line 6 of the geographic header is cut short");
+    expect(heads).toEqual(await Promise.allSettled(tables.map(({ member }) => readHead(member))));
+  });
+
+  test("are read by the threads of the input before", async () => {
+    const worker = takeConverter();
+    returnConverter(worker);
+    const tables = await Promise.all(range(2).map(() => tableOf(linesOf(2010, records))));
+    for (const _ of range(2)) {
+      const ahead = new ReadAhead(tables, 1);
+      for (const [index, table] of tables.entries())
+        expect(await outcomeOf(ahead.tableAt(index))).toEqual(await outcomeOf(table));
+      await ahead.close();
+    }
+    expect(takeConverter().threadId).toBe(worker.threadId);
+    await worker.terminate();
   });
 });
