@@ -39,6 +39,7 @@ function seriesFlags(): Option[] {
 }
 
 async function perform(operation: StepName, job: string, { quiet, ...options }: Flags): Promise<void> {
+  if ("brokers" in options) (await import("../common/heap.js")).collectLessOften();
   const result = await withProgress(quiet, async (live) =>
     (await import("../api/standardize.js"))[operation](job, { ...options, ...live }),
   );

@@ -1,12 +1,14 @@
 /** The script of a worker that `run --brokers` starts. It ends with its parent, however that ends. */
 import { rmSync } from "node:fs";
 import { toFault } from "../../../common/errors.js";
+import { collectLessOften } from "../../../common/heap.js";
 import { Observer } from "../../../common/observer.js";
 import { readSecurity } from "../broker/security.js";
 import { WORK } from "../broker/supervisor.js";
 import { runWorker } from "../worker/worker.js";
 import type { ChildSettings } from "./local-workers.js";
 
+collectLessOften();
 const { cluster, worker } = JSON.parse(process.argv[3]) as ChildSettings;
 const controller = new AbortController();
 for (const event of ["disconnect", "SIGTERM", "SIGINT", "SIGHUP"]) process.on(event, () => controller.abort());
