@@ -12,6 +12,9 @@ interface Hashing extends DiskFile {
   position: number;
 }
 
+/** Hashes a whole file on another thread. Where it gives nothing, this one does the work, and finds any error. */
+export type FileHasher = (path: string, signal?: AbortSignal) => Promise<string | undefined>;
+
 /** What stands before an archive's table, such as its header and a codebook, is read in passing. */
 const MOST_GAP_BYTES = 1 << 20;
 /** Less is hashed before a thread could start. */
@@ -25,9 +28,8 @@ const remembered = new Map<string, { stamp: string; sha256: string }>();
 /** Always reads the file. A job of this process need not hash it again while it keeps its stamp. */
 export async function checksumOf(path: string, signal?: AbortSignal): Promise<string> {
   const [now, stamp] = [Date.now(), await stampOf(path)];
-  const hashing = { file: path, path, hash: createHash("sha256"), position: 0 };
-  await addRest(hashing, signal);
-  const sha256 = hashing.hash.digest("hex");
+  remembered.delete(path);
+  const sha256 = await digestOf({ file: path, path, hash: createHash("sha256"), position: 0 }, hashIfLarge, signal);
   if ((await stat(path)).ctimeMs < now - SETTLING_MILLISECONDS) remembered.set(path, { stamp, sha256 });
   return sha256;
 }
@@ -53,19 +55,20 @@ export class Checksums {
     }
   }
 
-  async finish(signal?: AbortSignal): Promise<{ file: string; sha256: string }[]> {
+  async finish(signal?: AbortSignal, elsewhere: FileHasher = hashIfLarge): Promise<{ file: string; sha256: string }[]> {
     if (this.known) return this.known;
     const known = [];
-    for (const hashing of this.files) known.push({ file: hashing.file, sha256: await digestOf(hashing, signal) });
+    for (const hashing of this.files)
+      known.push({ file: hashing.file, sha256: await digestOf(hashing, elsewhere, signal) });
     this.known = known;
     return this.known;
   }
 }
 
-async function digestOf(hashing: Hashing, signal?: AbortSignal): Promise<string> {
+async function digestOf(hashing: Hashing, elsewhere: FileHasher, signal?: AbortSignal): Promise<string> {
   const earlier = remembered.get(hashing.path);
   if (earlier && earlier.stamp === (await stampOf(hashing.path))) return earlier.sha256;
-  const fromThread = hashing.position === 0 && (await hashIfLarge(hashing.path, signal));
+  const fromThread = hashing.position === 0 && (await elsewhere(hashing.path, signal));
   if (fromThread) return fromThread;
   await addRest(hashing, signal).catch((error: unknown) => {
     signal?.throwIfAborted();
@@ -75,7 +78,7 @@ async function digestOf(hashing: Hashing, signal?: AbortSignal): Promise<string>
   return hashing.hash.copy().digest("hex");
 }
 
-/** On a thread, so that several files can be hashed at once. After a failure the caller finds the error by itself. */
+/** On a thread, so that several files can be hashed at once. */
 async function hashIfLarge(path: string, signal?: AbortSignal): Promise<string | undefined> {
   let worker: Worker | undefined;
   try {

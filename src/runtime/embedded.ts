@@ -10,7 +10,7 @@ import { checkJoin } from "../sinks/checks.js";
 import { addTally } from "../sinks/results.js";
 import { ProgressMeter } from "./progress.js";
 import { Dispatcher, type TaskInput } from "./threads/dispatcher.js";
-import { createPool, threadsFor } from "./threads/pool.js";
+import { createPool, type Pool, threadsFor } from "./threads/pool.js";
 import type { AnyJoin, MachineSettings, ResultOf, Runtime, Topology } from "./topology.js";
 import { isOfEvents, sizeOf, stageSpec } from "./topology.js";
 
@@ -30,10 +30,11 @@ export function embeddedRuntime(settings: MachineSettings): Runtime {
     const store = new SpillStore(settings.memoryBytes, settings.tempDir, FRAME_SHARE * textBytes);
     const kept = new ResultStore(store);
     try {
-      const run = new EmbeddedRun(topology, bytes, new Dispatcher(pool, settings.signal), store, kept, settings);
+      const run = new EmbeddedRun(topology, bytes, pool, store, kept, settings);
       const results = [];
       for (const index of topology.joins.keys()) results.push(await run.process(index));
-      void pool.close();
+      store.trim();
+      void Promise.allSettled(results.map(({ hashed }) => hashed)).then(() => pool.close());
       const result = await sink(results, () => run.pause());
       run.meter.finish();
       return { result, spilledBytes: store.spilledBytes + kept.spilledBytes };
@@ -49,16 +50,19 @@ export function embeddedRuntime(settings: MachineSettings): Runtime {
 class EmbeddedRun<Work extends AnyJoin> {
   readonly meter: ProgressMeter;
   private readonly seals = new Map<string, Seal | undefined>();
+  private readonly dispatcher: Dispatcher;
+  private hashed: Promise<unknown> = Promise.resolve();
   private framesRead = 0;
 
   constructor(
     private readonly topology: Topology<Work>,
     private readonly inputBytes: number,
-    private readonly dispatcher: Dispatcher,
+    private readonly pool: Pool,
     private readonly store: SpillStore,
     private readonly results: ResultStore,
     private readonly settings: MachineSettings,
   ) {
+    this.dispatcher = new Dispatcher(pool, settings.signal);
     const cogroups = topology.joins.reduce((sum, join) => sum + COGROUP_COST * sizeOf(topology, join), 0);
     this.meter = new ProgressMeter((1 + WRITE_COST) * inputBytes + cogroups, settings.onProgress);
   }
@@ -95,7 +99,13 @@ class EmbeddedRun<Work extends AnyJoin> {
     const tally = total as Tally;
     addLinkFacts(tally, earlier);
     if (!isOfEvents(join)) checkJoin({ join, seals }, tally);
-    return { join, seals, tally, frames: (table, each) => this.readResults(`${index} ${table} ${each}`) };
+    return {
+      join,
+      seals,
+      tally,
+      hashed: this.hashed,
+      frames: (table, each) => this.readResults(`${index} ${table} ${each}`),
+    };
   }
 
   /** Lets signals and timers in, and stops here if the run was aborted. */
@@ -108,7 +118,12 @@ class EmbeddedRun<Work extends AnyJoin> {
     const feed = this.topology.feeds.get(field);
     if (feed && !this.seals.has(field)) {
       const onRead = (bytes: number): void => this.meter.advance("read", feed.name, bytes);
-      this.seals.set(field, await feed.produce(this.dispatcher, ({ batch }) => this.keepByShard(field, batch), onRead));
+      const addChecksums = this.pool.hash && feed.hashAside?.(this.pool.hash, this.settings.signal);
+      const seal = await feed.produce(this.dispatcher, ({ batch }) => this.keepByShard(field, batch), onRead);
+      this.seals.set(field, seal);
+      if (seal && addChecksums) this.hashed = Promise.all([this.hashed, addChecksums(seal)]);
+      // The sink awaits it.
+      this.hashed.catch(() => {});
     }
     return this.seals.get(field);
   }

@@ -4,6 +4,7 @@ import type { Join, SealedJoin } from "../job/join.js";
 import type { Seal } from "../job/seal.js";
 import type { Flow } from "../job/stages.js";
 import type { Summing } from "../places/events/frames.js";
+import type { FileHasher } from "../readers/checksums.js";
 import type { JoinResult } from "../sinks/results.js";
 import type { Progress } from "./progress.js";
 import type { Consumer, Dispatcher } from "./threads/dispatcher.js";
@@ -20,6 +21,11 @@ export interface Feed {
   size: number;
   /** What it would take as text. */
   textSize: number;
+  /**
+   * Starts to hash its files elsewhere, if that is wanted, and then `produce` leaves them out of its seal. What it gives
+   * must be called after `produce`, and adds them.
+   */
+  hashAside?(hasher: FileHasher, signal?: AbortSignal): ((seal: Seal) => Promise<void>) | undefined;
   /** Reads it all into frames. */
   produce(
     dispatcher: Dispatcher,

@@ -102,6 +102,7 @@ export class Reducer {
       );
       const warnings = [...earlierWarnings, ...findings.warnings, ...emptied];
       const html = await page?.html({ releases, targetYear }, warnings);
+      await Promise.all(results.map(({ hashed }) => hashed));
       const codebook = this.settings.codebook
         ? describeMethod(results, targetYear, tables, warnings, this.settings)
         : undefined;

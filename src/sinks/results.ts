@@ -8,6 +8,8 @@ import type { SortedRun } from "./merge.js";
 export interface JoinResult extends SealedJoin {
   /** The shards' tallies, added in shard order. */
   tally: Tally;
+  /** Resolves once the seals have their checksums, where those come later. */
+  hashed?: Promise<unknown>;
   /** The frames that one shard made for one output table, in order. Each lasts until the next is asked for. */
   frames(table: number, shard: number): AsyncIterable<Uint8Array>;
 }

@@ -1,6 +1,7 @@
 import { copyBytes } from "../kernel/bytes.js";
 
 const PAGE_BYTES = 8192;
+const SLAB_PAGES = 4096;
 
 /** Bytes in a list of pages. A page is a number, since the collector would have to visit an object for each. */
 export interface PagedBytes {
@@ -8,20 +9,29 @@ export interface PagedBytes {
   length: number;
 }
 
+interface Slab {
+  bytes: Buffer;
+  /** How many of its pages have ever been taken, and those that have come back. */
+  touched: number;
+  free: number[];
+}
+
+const newSlab = (): Slab => ({ bytes: Buffer.allocUnsafeSlow(SLAB_PAGES * PAGE_BYTES), touched: 0, free: [] });
+
 /**
  * Memory in small pages that are reused as soon as they are given back. Left to the collector, the frames of one
  * stage would still be in memory while the next stage makes its own.
  */
 export class Pages {
   usedBytes = 0;
-  private readonly slabs: Buffer[] = [];
-  private readonly free: number[] = [];
-  private readonly slabPages: number;
-  private pageCount = 0;
+  private readonly slabs: Slab[] = [];
+  /** No slab before this one has room. Filling the first ones first lets the last ones fall empty. */
+  private firstWithRoom = 0;
 
-  /** Untouched memory costs nothing, while each further slab sets off a full collection. */
+  /** Untouched memory costs nothing, while each slab that is added later may set off a full collection. */
   constructor(expectedBytes: number) {
-    this.slabPages = Math.ceil(Math.min(expectedBytes + 2 ** 22, 2 ** 30) / PAGE_BYTES);
+    for (let bytes = 0; bytes < Math.min(expectedBytes, 2 ** 30); bytes += SLAB_PAGES * PAGE_BYTES)
+      this.slabs.push(newSlab());
   }
 
   append(target: PagedBytes, bytes: Uint8Array): void {
@@ -46,23 +56,41 @@ export class Pages {
 
   release(target: PagedBytes): void {
     this.usedBytes -= target.pages.length * PAGE_BYTES;
-    for (const page of target.pages) this.free.push(page);
+    for (const page of target.pages) {
+      const slab = Math.floor(page / SLAB_PAGES);
+      this.slabs[slab].free.push(page);
+      this.firstWithRoom = Math.min(this.firstWithRoom, slab);
+    }
     target.pages = [];
     target.length = 0;
   }
 
+  /** Gives the empty slabs at the end back to the system. */
+  trim(): void {
+    for (let last = this.slabs.at(-1); last && last.free.length === last.touched; last = this.slabs.at(-1)) {
+      const buffer = last.bytes.buffer as ArrayBuffer;
+      // Its new owner is young, so the next small collection frees it.
+      structuredClone(buffer, { transfer: [buffer] });
+      this.slabs.pop();
+    }
+    this.firstWithRoom = 0;
+  }
+
   private slabOf(page: number): Buffer {
-    return this.slabs[Math.floor(page / this.slabPages)];
+    return this.slabs[Math.floor(page / SLAB_PAGES)].bytes;
   }
 
   private startOf(page: number): number {
-    return (page % this.slabPages) * PAGE_BYTES;
+    return (page % SLAB_PAGES) * PAGE_BYTES;
   }
 
   private take(): number {
-    if (this.free.length === 0 && this.pageCount % this.slabPages === 0)
-      this.slabs.push(Buffer.allocUnsafeSlow(this.slabPages * PAGE_BYTES));
     this.usedBytes += PAGE_BYTES;
-    return this.free.pop() ?? this.pageCount++;
+    for (; ; this.firstWithRoom++) {
+      this.slabs[this.firstWithRoom] ??= newSlab();
+      const slab = this.slabs[this.firstWithRoom];
+      if (slab.free.length > 0) return slab.free.pop() as number;
+      if (slab.touched < SLAB_PAGES) return this.firstWithRoom * SLAB_PAGES + slab.touched++;
+    }
   }
 }

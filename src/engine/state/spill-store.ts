@@ -100,6 +100,11 @@ export class SpillStore {
     this.groups.delete(name);
   }
 
+  /** Gives back the memory that is not in use. */
+  trim(): void {
+    this.pages.trim();
+  }
+
   async close(): Promise<void> {
     await Promise.allSettled([this.writing]);
     await this.database?.close();

@@ -2,6 +2,7 @@ import { availableParallelism } from "node:os";
 import { setImmediate } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
 import { fromFault } from "../../common/errors.js";
+import type { FileHasher } from "../../readers/checksums.js";
 import { type Outcome, type Task, TaskRunner } from "./tasks.js";
 import type { Reply } from "./thread.js";
 
@@ -15,6 +16,8 @@ export interface Pool {
   /** A thread has died. */
   readonly isBroken: boolean;
   run(task: Task): Promise<Outcome>;
+  /** Hashes a file in the time that a thread has left between tasks. A pool without threads has none. */
+  hash?: FileHasher;
   close(): Promise<void>;
 }
 
@@ -59,13 +62,19 @@ export function createPool(threads: number): Pool {
   const members = Array.from({ length: threads }, takeThread);
   return {
     threads,
-    concurrency: 3 * threads + 1,
+    concurrency: 2 * threads + 2,
     get isBroken() {
       return members.some(({ failure }) => failure);
     },
     run: (task) => members.reduce((idlest, next) => (next.load < idlest.load ? next : idlest)).run(task),
+    hash: (path) => members.reduce((idlest, next) => (next.hashLoad <= idlest.hashLoad ? next : idlest)).hash(path),
     close: async () => void (await Promise.all(members.map((member) => member.close()))),
   };
+}
+
+interface Awaiting<Result> {
+  resolve(result: Result): void;
+  reject(error: unknown): void;
 }
 
 class Thread {
@@ -74,15 +83,16 @@ class Thread {
     execArgv: [],
     resourceLimits: { maxYoungGenerationSizeMb: 6 },
   });
-  private readonly waiting: { resolve(outcome: Outcome): void; reject(error: unknown): void }[] = [];
+  private readonly waiting: Awaiting<Outcome>[] = [];
+  private readonly hashing: Awaiting<string | undefined>[] = [];
   failure?: Error;
   private stageNumber = -1;
 
   constructor() {
     this.worker.on("message", (reply: Reply) => {
-      const task = this.waiting.shift();
-      if ("fault" in reply) task?.reject(fromFault(reply.fault));
-      else task?.resolve(reply.outcome);
+      if ("sha256" in reply) this.hashing.shift()?.resolve(reply.sha256);
+      else if ("fault" in reply) this.waiting.shift()?.reject(fromFault(reply.fault));
+      else this.waiting.shift()?.resolve(reply.outcome);
     });
     this.worker.on("error", (error: Error) => this.fail(error));
     this.worker.on("exit", () => this.fail(new Error("a worker thread stopped")));
@@ -90,6 +100,18 @@ class Thread {
 
   get load(): number {
     return this.waiting.length;
+  }
+
+  get hashLoad(): number {
+    return this.hashing.length;
+  }
+
+  hash(pathToHash: string): Promise<string | undefined> {
+    if (this.failure) return Promise.reject(this.failure);
+    return new Promise((resolve, reject) => {
+      this.hashing.push({ resolve, reject });
+      this.worker.postMessage({ pathToHash });
+    });
   }
 
   run(task: Task): Promise<Outcome> {
@@ -107,6 +129,6 @@ class Thread {
 
   private fail(error: Error): void {
     this.failure ??= error;
-    for (const task of this.waiting.splice(0)) task.reject(this.failure);
+    for (const task of [...this.waiting.splice(0), ...this.hashing.splice(0)]) task.reject(this.failure);
   }
 }

@@ -1,3 +1,4 @@
+import { totalmem } from "node:os";
 import type { Join } from "../../job/join.js";
 import type { Plan } from "../../job/plan.js";
 import type { ReadyLevel } from "../../places/levels/level-layer.js";
@@ -11,6 +12,9 @@ import { textSizeOf } from "../../readers/table-file.js";
 import { isWorthReadingAhead, ReadAhead } from "../threads/read-ahead.js";
 import type { Feed, Topology } from "../topology.js";
 import { revisionOf } from "./revision.js";
+
+/** A larger input might not stay in the system's cache between two readings, so it is hashed as it is parsed. */
+const MOST_CACHED_BYTES = totalmem() / 4;
 
 /** The joins of a plan. Only a codebook needs the inputs' checksums. */
 export function censusTopology(plan: Plan, inputs: OpenInputs, needsChecksums = false): Topology<Join> {
@@ -28,6 +32,7 @@ function feedFrom(opened: OpenInput, needsChecksums: boolean): Feed {
   const { name, size, checksums, input } = opened;
   // Kafka reads the header again for each release, but its shapes need be cut only once.
   let ready: ReadyLevel[] | undefined;
+  let isHashedAside = false;
   const openShapes = async (signal?: AbortSignal): Promise<PlacementSealer | undefined> => {
     if (input.role !== "header" || !input.placing) return undefined;
     const levels = await import("../../places/levels/levels.js");
@@ -38,17 +43,24 @@ function feedFrom(opened: OpenInput, needsChecksums: boolean): Feed {
     name,
     size,
     textSize: opened.tables.reduce((sum, { member }) => sum + textSizeOf(member), 0),
+    hashAside(hasher, signal) {
+      if (!needsChecksums || size > MOST_CACHED_BYTES) return undefined;
+      isHashedAside = true;
+      const hashing = checksums.finish(signal, hasher);
+      hashing.catch(() => {});
+      return async (seal) => {
+        seal.checksums = await hashing;
+        await requireUnchanged(opened);
+      };
+    },
     async produce(dispatcher, consume, onRead) {
       const placements = await openShapes(dispatcher.signal);
-      const wasHashed = checksums.areKnown;
+      const wasHashed = !isHashedAside && checksums.areKnown;
+      const isHashedHere = !isHashedAside && needsChecksums;
       const noteRead: OnRead = (bytes, piece) => {
         onRead(bytes);
-        if (piece && needsChecksums) checksums.offer(piece);
+        if (piece && isHashedHere) checksums.offer(piece);
       };
-      // Threads read Parquet themselves, which leaves this one free to hash it meanwhile.
-      const isAside = needsChecksums && opened.tables.every(({ member }) => member.kind === "parquet");
-      const hashing = isAside ? checksums.finish(dispatcher.signal) : undefined;
-      hashing?.catch(() => {});
       const sealer = new Sealer(opened);
       const isAhead = dispatcher.threads > 0 && isWorthReadingAhead(opened.tables);
       const ahead = isAhead ? new ReadAhead(opened.tables, dispatcher.threads) : undefined;
@@ -74,7 +86,7 @@ function feedFrom(opened: OpenInput, needsChecksums: boolean): Feed {
       if (wasHashed) await requireUnchanged(opened);
       return {
         ...(placements?.finish(seal) ?? seal),
-        checksums: wasHashed || needsChecksums ? await (hashing ?? checksums.finish(dispatcher.signal)) : [],
+        checksums: wasHashed || isHashedHere ? await checksums.finish(dispatcher.signal) : [],
       };
     },
   };
