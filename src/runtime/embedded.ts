@@ -1,5 +1,5 @@
 import { setImmediate } from "node:timers/promises";
-import { type Batch, framesOf } from "../engine/frames/batch.js";
+import type { Batch } from "../engine/frames/batch.js";
 import { ResultStore } from "../engine/state/result-store.js";
 import { SpillStore } from "../engine/state/spill-store.js";
 import type { Role, SealedJoin } from "../job/join.js";
@@ -50,6 +50,8 @@ export function embeddedRuntime(settings: MachineSettings): Runtime {
 class EmbeddedRun<Work extends AnyJoin> {
   readonly meter: ProgressMeter;
   private readonly seals = new Map<string, Seal | undefined>();
+  /** Making and hashing a name for each frame would take as long as keeping the frame. */
+  private readonly shardNames = new Map<string, string[]>();
   private readonly dispatcher: Dispatcher;
   private hashed: Promise<unknown> = Promise.resolve();
   private framesRead = 0;
@@ -129,7 +131,14 @@ class EmbeddedRun<Work extends AnyJoin> {
   }
 
   private keepByShard(group: string, batch: Batch): Promise<void> {
-    for (const [shard, frame] of framesOf(batch)) this.store.append(`${group}/${shard}`, frame);
+    const names = this.shardNames.get(group) ?? [];
+    this.shardNames.set(group, names);
+    const { bytes, destinations, ends } = batch;
+    for (let index = 0, start = 0; index < ends.length; start = ends[index++]) {
+      const shard = destinations[index];
+      names[shard] ??= `${group}/${shard}`;
+      this.store.append(names[shard], bytes.subarray(start, ends[index]));
+    }
     return this.store.settle();
   }
 

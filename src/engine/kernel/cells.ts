@@ -56,7 +56,11 @@ export class CellTable {
   }
 
   copyOfRow(row: number): number[] {
-    return Array.from(this.cells.subarray(row * this.width, (row + 1) * this.width));
+    const { cells, width } = this;
+    // `Array.from` would go through an iterator, and box each number.
+    const copy = [];
+    for (let column = 0; column < width; column++) copy.push(cells[row * width + column]);
+    return copy;
   }
 
   clear(): void {
