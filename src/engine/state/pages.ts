@@ -1,7 +1,8 @@
 import { copyBytes } from "../kernel/bytes.js";
 
 const PAGE_BYTES = 8192;
-const SLAB_PAGES = 4096;
+const MOST_SLAB_PAGES = 4096;
+const FEWEST_SLAB_PAGES = 512;
 
 /** Bytes in a list of pages. A page is a number, since the collector would have to visit an object for each. */
 export interface PagedBytes {
@@ -16,8 +17,6 @@ interface Slab {
   free: number[];
 }
 
-const newSlab = (): Slab => ({ bytes: Buffer.allocUnsafeSlow(SLAB_PAGES * PAGE_BYTES), touched: 0, free: [] });
-
 /**
  * Memory in small pages that are reused as soon as they are given back. Left to the collector, the frames of one
  * stage would still be in memory while the next stage makes its own.
@@ -25,13 +24,15 @@ const newSlab = (): Slab => ({ bytes: Buffer.allocUnsafeSlow(SLAB_PAGES * PAGE_B
 export class Pages {
   usedBytes = 0;
   private readonly slabs: Slab[] = [];
+  private readonly slabPages: number;
   /** No slab before this one has room. Filling the first ones first lets the last ones fall empty. */
   private firstWithRoom = 0;
 
   /** Untouched memory costs nothing, while each slab that is added later may set off a full collection. */
   constructor(expectedBytes: number) {
-    for (let bytes = 0; bytes < Math.min(expectedBytes, 2 ** 30); bytes += SLAB_PAGES * PAGE_BYTES)
-      this.slabs.push(newSlab());
+    this.slabPages = Math.min(MOST_SLAB_PAGES, FEWEST_SLAB_PAGES + Math.ceil(expectedBytes / PAGE_BYTES));
+    for (let bytes = 0; bytes < Math.min(expectedBytes, 2 ** 30); bytes += this.slabPages * PAGE_BYTES)
+      this.slabs.push(this.newSlab());
   }
 
   append(target: PagedBytes, bytes: Uint8Array): void {
@@ -57,7 +58,7 @@ export class Pages {
   release(target: PagedBytes): void {
     this.usedBytes -= target.pages.length * PAGE_BYTES;
     for (const page of target.pages) {
-      const slab = Math.floor(page / SLAB_PAGES);
+      const slab = Math.floor(page / this.slabPages);
       this.slabs[slab].free.push(page);
       this.firstWithRoom = Math.min(this.firstWithRoom, slab);
     }
@@ -76,21 +77,25 @@ export class Pages {
     this.firstWithRoom = 0;
   }
 
+  private newSlab(): Slab {
+    return { bytes: Buffer.allocUnsafeSlow(this.slabPages * PAGE_BYTES), touched: 0, free: [] };
+  }
+
   private slabOf(page: number): Buffer {
-    return this.slabs[Math.floor(page / SLAB_PAGES)].bytes;
+    return this.slabs[Math.floor(page / this.slabPages)].bytes;
   }
 
   private startOf(page: number): number {
-    return (page % SLAB_PAGES) * PAGE_BYTES;
+    return (page % this.slabPages) * PAGE_BYTES;
   }
 
   private take(): number {
     this.usedBytes += PAGE_BYTES;
     for (; ; this.firstWithRoom++) {
-      this.slabs[this.firstWithRoom] ??= newSlab();
+      this.slabs[this.firstWithRoom] ??= this.newSlab();
       const slab = this.slabs[this.firstWithRoom];
       if (slab.free.length > 0) return slab.free.pop() as number;
-      if (slab.touched < SLAB_PAGES) return this.firstWithRoom * SLAB_PAGES + slab.touched++;
+      if (slab.touched < this.slabPages) return this.firstWithRoom * this.slabPages + slab.touched++;
     }
   }
 }
