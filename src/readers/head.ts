@@ -64,7 +64,8 @@ export async function writtenTexts(member: TableFile, rows: SplitRow[], fields: 
   }
   const isWritten = (line: number, field: number): boolean =>
     member.kind === "parquet" ? false : typeof (cells[line]?.[field] ?? "") === "string";
-  return rows.flatMap((row) =>
-    fields.flatMap((field) => (isWritten(row.line, field) ? (row.fields[field] ?? "") : [])),
-  );
+  const texts: string[] = [];
+  for (const row of rows)
+    for (const field of fields) if (isWritten(row.line, field)) texts.push(row.fields[field] ?? "");
+  return texts;
 }

@@ -73,28 +73,28 @@ class EmbeddedRun<Work extends AnyJoin> {
     const join = this.topology.joins[index];
     const seals: SealedJoin["seals"] = {};
     const stages = stagesOf(join);
-    const shardCost = (COGROUP_COST * sizeOf(this.topology, join)) / stages.length / join.shards;
+    const stageCost = (COGROUP_COST * sizeOf(this.topology, join)) / stages.length;
     const groupOf = (name: string): string => join.inputs[name as Role] ?? `${name} ${index}`;
     const earlier = emptyLinkFacts();
     let total: Tally | undefined;
-    let shard = 0;
+    let finished = 0;
     for (const { name, kind, sides } of stages) {
       for (const [, role] of sides) {
         const field = join.inputs[role as Role];
         if (field) seals[role as Role] = await this.read(field);
       }
-      const shards = this.shards(
-        index,
-        sides.map(([port, side]) => [port, groupOf(side)]),
-      );
-      await this.dispatcher.stream<Tally>(stageSpec(join, seals, name), shards, ({ batch, facts }) => {
+      const entries = sides.map(([port, side]): [Port, string] => [port, groupOf(side)]);
+      const shards = this.shardsWithFrames(join, entries);
+      const shardCost = stageCost / shards.length;
+      const inputs = this.gather(index, shards, entries);
+      await this.dispatcher.stream<Tally>(stageSpec(join, seals, name), inputs, ({ batch, facts }) => {
         this.meter.advance(kind === "final" ? "interpolate" : "rollup", join.release, shardCost);
         if (kind !== "final") {
           addLinkFacts(earlier, facts);
           return this.keepByShard(groupOf(name), batch);
         }
         total = addTally(total, facts);
-        const own = shard++;
+        const own = shards[finished++];
         return this.results.add(batch, (table) => `${index} ${table} ${own}`);
       });
     }
@@ -142,11 +142,18 @@ class EmbeddedRun<Work extends AnyJoin> {
     return this.store.settle();
   }
 
+  /** An empty shard adds nothing, and a small job has many. The first always runs, since it starts the tally. */
+  private shardsWithFrames({ shards }: Work, entries: [Port, string][]): number[] {
+    const hasFrames = (shard: number): boolean =>
+      entries.some(([, group]) => this.store.lengthOf(`${group}/${shard}`) > 0);
+    return [...Array(shards).keys()].filter((shard) => shard === 0 || hasFrames(shard));
+  }
+
   /** Gathers each shard's frames, and gives back their memory unless a later join reads them too. */
-  private async *shards(index: number, entries: [Port, string][]): AsyncGenerator<TaskInput> {
+  private async *gather(index: number, shards: number[], entries: [Port, string][]): AsyncGenerator<TaskInput> {
     const { store } = this;
     const needed = new Set(this.topology.joins.slice(index + 1).flatMap(({ inputs }) => Object.values(inputs)));
-    for (let shard = 0; shard < this.topology.joins[index].shards; shard++) {
+    for (const shard of shards) {
       const parts = entries.map(([port, group]): [Port, number] => [port, store.lengthOf(`${group}/${shard}`)]);
       const buffer = this.dispatcher.allocate(parts.reduce((sum, [, length]) => sum + length, 0));
       let offset = 0;

@@ -20,15 +20,14 @@ class Cursor {
   /** Keys are quicker to compare than texts, where they are of one length. */
   private digits = 0;
   private text?: string;
-  private readonly frames: AsyncIterator<Uint8Array>;
 
   constructor(
-    run: SortedRun,
+    layout: Layout,
+    private readonly frames: AsyncIterator<Uint8Array>,
     readonly rank: number,
     kernel: Kernel,
   ) {
-    this.rows = new Rows(run.layout, kernel);
-    this.frames = run.frames[Symbol.asyncIterator]();
+    this.rows = new Rows(layout, kernel);
   }
 
   get id(): string {
@@ -48,11 +47,14 @@ class Cursor {
   /** Gives false at the end of the run. */
   async load(): Promise<boolean> {
     const next = await this.frames.next();
-    if (next.done) return false;
+    return !next.done && this.take(next.value);
+  }
+
+  take(frame: Uint8Array): boolean {
     const { rows } = this;
     this.texts.clear();
     rows.kernel.texts = this.texts;
-    readFrames(next.value, rows);
+    readFrames(frame, rows);
     this.digits = rows.commonIdLength();
     this.offset = -rows.width;
     return this.advance();
@@ -77,8 +79,11 @@ export async function mergeRuns(
   const heap: Cursor[] = [];
   const kernel = takeKernel();
   for (const [rank, run] of runs.entries()) {
-    const cursor = new Cursor(run, rank, kernel);
-    if (await cursor.load()) heap.push(cursor);
+    const frames = run.frames[Symbol.asyncIterator]();
+    const first = await frames.next();
+    if (first.done) continue;
+    const cursor = new Cursor(run.layout, frames, rank, kernel);
+    if (cursor.take(first.value)) heap.push(cursor);
   }
   heap.sort((left, right) => (left.precedes(right) ? -1 : 1));
   for (let id = "", key = 0; heap.length > 0; ) {
