@@ -6,7 +6,14 @@ import type { Kernel } from "../engine/kernel/kernel.js";
 import type { RowCopy } from "../engine/kernel/row-copy.js";
 import { RowScan, type RowShape } from "../engine/kernel/row-scan.js";
 import { Spans } from "../engine/kernel/spans.js";
-import { isPlaceholder, type Notation, placeholderOf, readWritten, withoutRevisionMark } from "./text/notation.js";
+import {
+  isPlaceholder,
+  NO_NUMBER,
+  type Notation,
+  placeholderOf,
+  readWritten,
+  withoutRevisionMark,
+} from "./text/notation.js";
 
 /** The columns that a scanner extracts, as positions among `names`. */
 export interface Selection {
@@ -175,7 +182,8 @@ export abstract class Scanner {
         ? Number.NaN
         : ((takesPlaceholders ? placeholderOf(text) : undefined) ?? readWritten(withoutRevisionMark(text), notation));
     if (typeof written === "string") {
-      this.badNumber ??= `column ${this.numberName(slot)} holds ${quote(text)}, ${written}`;
+      const advice = written === NO_NUMBER && takesPlaceholders ? ' If this is a code for one, list it in "na".' : "";
+      this.badNumber ??= `column ${this.numberName(slot)} holds ${quote(text)}, ${written}${advice}`;
       return;
     }
     this.numbers[slot] = written;

@@ -42,10 +42,12 @@ function readings(text: string): [withPoint: number, withComma: number] {
   return [withPoint, withComma];
 }
 
+export const NO_NUMBER = "which is not a number. Leave a missing value blank.";
+
 /** The number, or why the text is none. */
 export function readWritten(text: string, notation: Notation): number | string {
   const [withPoint, withComma] = readings(text);
-  if (Number.isNaN(withPoint) && Number.isNaN(withComma)) return "which is not a number. Leave a missing value blank.";
+  if (Number.isNaN(withPoint) && Number.isNaN(withComma)) return NO_NUMBER;
   if (notation === "?" && Math.abs(withPoint - withComma) > 0)
     return 'where the mark could be for decimals or thousands. Say "decimal": "." or ",".';
   const value = notation === "," || (notation === "?" && Number.isNaN(withPoint)) ? withComma : withPoint;
