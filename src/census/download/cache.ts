@@ -4,6 +4,7 @@ import { homedir } from "node:os";
 import { basename, dirname, join } from "node:path";
 import * as z from "zod";
 import { systemCode } from "../../common/errors.js";
+import { isRunning } from "../../common/processes.js";
 import { checksumOf } from "../../readers/checksums.js";
 
 const RECORD_ENDING = ".record";
@@ -89,13 +90,5 @@ export class CachedFile {
       partsInUse.delete(part.path);
       if (part.size === 0) part.remove();
     });
-  }
-}
-
-function isRunning(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return systemCode(error) === "EPERM";
   }
 }

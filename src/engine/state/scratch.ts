@@ -2,7 +2,8 @@
 import { lstatSync, mkdtempSync, readdirSync, rmSync } from "node:fs";
 import { hostname } from "node:os";
 import { join } from "node:path";
-import { explain, systemCode } from "../../common/errors.js";
+import { explain } from "../../common/errors.js";
+import { isRunning } from "../../common/processes.js";
 
 const held = new Set<string>();
 
@@ -51,12 +52,7 @@ export function abandonedScratch(parent: string, prefix: string): string[] {
 }
 
 function isInUse(folder: string, owner: number): boolean {
-  if (owner === process.pid) return held.has(folder);
-  try {
-    return process.kill(owner, 0);
-  } catch (error) {
-    return systemCode(error) !== "ESRCH";
-  }
+  return owner === process.pid ? held.has(folder) : isRunning(owner);
 }
 
 function removeHeld(): void {

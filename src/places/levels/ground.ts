@@ -1,5 +1,5 @@
 /** What a level needs to know of a shape's ground, without the clipper. */
-import { ellipsoidArea } from "../shapes/area.js";
+import { ellipsoidArea, planeArea } from "../shapes/area.js";
 import { type Box, boxOf, type Ring, type Shape, splitParts, surrounds } from "../shapes/shapes.js";
 
 /** By id: in square metres for longitude and latitude, and else in the map's units. A repeated feature counts once. */
@@ -26,11 +26,4 @@ function areaWithin(rings: Ring[], measure: (ring: Ring) => number): number {
 
 function holds(outer: Box, inner: Box): boolean {
   return outer[0] <= inner[0] && outer[1] <= inner[1] && outer[2] >= inner[2] && outer[3] >= inner[3];
-}
-
-function planeArea(ring: Ring): number {
-  let sum = 0;
-  for (let at = 2; at < ring.length; at += 2)
-    sum += (ring[at - 2] - ring[at]) * (ring[at - 1] + ring[at + 1] - 2 * ring[1]);
-  return sum / 2;
 }

@@ -7,6 +7,14 @@ const B2 = 6356752.314245 ** 2;
 const GAUSS = 0.5 / Math.sqrt(3);
 const LONGEST_STEP_DEGREES = 1;
 
+/** In the map's units, and positive if the ring runs counter-clockwise. */
+export function planeArea(ring: Ring): number {
+  let sum = 0;
+  for (let at = 2; at < ring.length; at += 2)
+    sum += (ring[at - 2] - ring[at]) * (ring[at - 1] - ring[1] + (ring[at + 1] - ring[1]));
+  return sum / 2;
+}
+
 /**
  * In square metres, and positive if the ring runs counter-clockwise. Edges are straight in longitude and latitude, as
  * GeoJSON's are. It integrates along each edge, so the pieces of a shape add up to the whole wherever it is cut.

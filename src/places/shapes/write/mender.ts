@@ -1,8 +1,9 @@
 /** Makes valid polygons of a unit's parts. The clipper works in whole numbers, so the given points are put back after it. */
 import { createRequire } from "node:module";
 import type { MainModule, Paths64 } from "clipper2-wasm/dist/clipper2z.js";
+import { planeArea } from "../area.js";
 import { type Box, boxOf, type Ring } from "../shapes.js";
-import { nestRings, reversed, signedArea } from "./nesting.js";
+import { nestRings, reversed } from "./nesting.js";
 import { pointKey, untangle } from "./untangle.js";
 
 const STEPS = 2 ** 40;
@@ -32,7 +33,7 @@ export class Mender {
     const mended = parts.flatMap((rings) => this.fill("EvenOdd", rings.map(snap)));
     const isAlone = given.length === 1 && mended.length === 1 && !frame;
     if (isAlone && mended[0].length === given[0].length && hasNoRepeats(given[0]))
-      return [[signedArea(given[0]) > 0 ? given[0] : reversed(given[0])]];
+      return [[planeArea(given[0]) > 0 ? given[0] : reversed(given[0])]];
 
     const united = parts.length > 1 || frame ? this.fill("NonZero", mended, frame && snap(frame)) : mended;
     const originals = new Map<string, Ring>();

@@ -1,13 +1,6 @@
+import { planeArea } from "../area.js";
 import { indexOf } from "../locator.js";
 import { boxOf, type Ring, surrounds } from "../shapes.js";
-
-/** Positive if the ring runs counter-clockwise. */
-export function signedArea(ring: Ring): number {
-  let sum = 0;
-  for (let at = 2; at < ring.length; at += 2)
-    sum += (ring[at - 2] - ring[at]) * (ring[at - 1] - ring[1] + (ring[at + 1] - ring[1]));
-  return sum / 2;
-}
 
 export function reversed(ring: Ring): Ring {
   return ring.map((_, at) => ring[ring.length - 2 - (at & ~1) + (at & 1)]);
@@ -15,7 +8,7 @@ export function reversed(ring: Ring): Ring {
 
 /** Gives each clockwise ring to the smallest counter-clockwise one around it. The rings must not cross. */
 export function nestRings(rings: Ring[]): Ring[][] {
-  const measured = rings.map((ring) => ({ ring, area: signedArea(ring) }));
+  const measured = rings.map((ring) => ({ ring, area: planeArea(ring) }));
   const polygons = measured
     .filter(({ area }) => area > 0)
     .sort((left, right) => right.area - left.area)
