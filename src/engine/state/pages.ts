@@ -10,6 +10,8 @@ export interface PagedBytes {
   length: number;
 }
 
+export const bytesTakenBy = ({ pages }: PagedBytes): number => pages.length * PAGE_BYTES;
+
 interface Slab {
   bytes: Buffer;
   /** How many of its pages have ever been taken, and those that have come back. */
@@ -56,7 +58,7 @@ export class Pages {
   }
 
   release(target: PagedBytes): void {
-    this.usedBytes -= target.pages.length * PAGE_BYTES;
+    this.usedBytes -= bytesTakenBy(target);
     for (const page of target.pages) {
       const slab = Math.floor(page / this.slabPages);
       this.slabs[slab].free.push(page);

@@ -2,13 +2,14 @@ import { join } from "node:path";
 import { explain } from "../../common/errors.js";
 import { copyBytes } from "../kernel/bytes.js";
 import { type Entry, type LevelDatabase, openDatabase, putAll } from "./leveldb.js";
-import { type PagedBytes, Pages } from "./pages.js";
+import { bytesTakenBy, type PagedBytes, Pages } from "./pages.js";
 import { makeSweptScratch, removeScratch } from "./scratch.js";
 
 const SCRATCH_PREFIX = "blockwalk-spill";
 const MOST_SPILL_BYTES = 8 << 20;
 /** A value is never split between files, and large files would be large mappings in memory. */
 const MOST_VALUE_BYTES = 1 << 17;
+const NO_BYTES = Buffer.alloc(0);
 
 interface Group extends PagedBytes {
   /** The keys of the earlier bytes, which are on disk. */
@@ -27,6 +28,8 @@ export class SpillStore {
   private folder?: string;
   private database?: LevelDatabase;
   private spillCount = 0;
+  /** For bytes on their way to disk. A new one for each write would keep the collector busy. */
+  private spare: Buffer = NO_BYTES;
   /** Reads wait for this, since their bytes may be on the way to disk. */
   private writing: Promise<void> = Promise.resolve();
 
@@ -51,8 +54,15 @@ export class SpillStore {
   async settle(): Promise<void> {
     while (this.pages.usedBytes > this.budget) {
       await this.writing;
-      const entries = this.evictLargest();
-      this.writing = this.writing.then(() => this.write(entries));
+      const groups = this.largestGroups();
+      const length = groups.reduce((sum, group) => sum + group.length, 0);
+      const buffer = this.spare.length >= length ? this.spare : Buffer.allocUnsafeSlow(Math.ceil(1.25 * length));
+      this.spare = NO_BYTES;
+      const entries = this.evict(groups, buffer);
+      this.writing = this.writing.then(async () => {
+        await this.write(entries);
+        this.spare = buffer;
+      });
       // The next write, or the reading of these bytes, reports it.
       this.writing.catch(() => {});
     }
@@ -111,15 +121,25 @@ export class SpillStore {
     if (this.folder) removeScratch(this.folder);
   }
 
-  private evictLargest(): Entry[] {
-    const goal = Math.min(this.budget - Math.min(this.budget / 4, MOST_SPILL_BYTES), this.pages.usedBytes - 1);
-    const largestFirst = [...this.groups.values()]
+  /** Enough of them to bring memory some way under the budget. */
+  private largestGroups(): Group[] {
+    const goal = this.budget - Math.min(this.budget / 4, MOST_SPILL_BYTES);
+    let excess = this.pages.usedBytes - goal;
+    return [...this.groups.values()]
       .filter(({ length }) => length > 0)
-      .sort((a, b) => b.length - a.length);
+      .sort((a, b) => b.length - a.length)
+      .filter((group) => {
+        excess -= bytesTakenBy(group);
+        return excess + bytesTakenBy(group) > 0;
+      });
+  }
+
+  private evict(groups: Group[], buffer: Buffer): Entry[] {
     const entries: Entry[] = [];
-    for (const group of largestFirst) {
-      if (this.pages.usedBytes <= goal) break;
-      const bytes = Buffer.allocUnsafe(group.length);
+    let start = 0;
+    for (const group of groups) {
+      const bytes = buffer.subarray(start, start + group.length);
+      start += group.length;
       this.pages.copy(group, bytes, 0);
       this.pages.release(group);
       group.spilledLength += bytes.length;

@@ -63,13 +63,17 @@ function separateMissing(postings: Postings, values: usize): usize {
   let next = postings.missing;
   for (let first: usize = 0; first < measures; first += 64) {
     const count = min<usize>(64, measures - first);
-    let missing: u64 = 0;
-    for (let measure: usize = 0; measure < count; measure += 2) {
-      const pair = v128.load(values + ((first + measure) << 3));
-      v128.store(kept + ((first + measure) << 3), known(pair));
-      missing |= u64(i64x2.bitmask(f64x2.ne(pair, pair))) << measure;
+    let areKnown: u64 = 0;
+    for (let measure: usize = 0; measure < count; measure += 4) {
+      const at = (first + measure) << 3;
+      const left = v128.load(values + at);
+      const right = v128.load(values + at, 16);
+      v128.store(kept + at, known(left));
+      v128.store(kept + at, known(right), 16);
+      areKnown |=
+        u64(i32x4.bitmask(i32x4.shuffle(f64x2.eq(left, left), f64x2.eq(right, right), 0, 2, 4, 6))) << measure;
     }
-    for (missing &= u64.MAX_VALUE >> (64 - count); missing; missing &= missing - 1, next += 4)
+    for (let missing = ~areKnown & (u64.MAX_VALUE >> (64 - count)); missing; missing &= missing - 1, next += 4)
       store<usize>(next, first + usize(ctz(missing)));
   }
   postings.missingCount = (next - postings.missing) >> 2;
@@ -113,18 +117,25 @@ function addVariances(postings: Postings, unit: usize, span: MeasureSpan, share:
   const margins = postings.margins;
   const zeroMargins = postings.ofZeros;
   const weights = f64x2.splat(share);
-  const nothing = f64x2.splat(0);
+  const end = span.end << 3;
   let at = span.margins << 3;
-  for (const end = span.end << 3; at < end; at += 16) {
-    // The second lane of an odd one out belongs to another weight, or to the next run of sums.
-    const factors = at + 8 < end ? weights : f64x2.replace_lane(weights, 1, 0);
-    const margin = f64x2.mul(v128.load(margins + at), factors);
-    const zeroMargin = f64x2.mul(v128.load(zeroMargins + at), factors);
-    const ofZeros = f64x2.mul(zeroMargin, zeroMargin);
-    const ofOthers = f64x2.pmax(nothing, f64x2.sub(f64x2.mul(margin, margin), ofZeros));
-    v128.store(unit + at, f64x2.add(v128.load(unit + at), ofOthers));
-    const larger = f64x2.pmax(v128.load(largest + at), ofZeros);
-    if (at + 8 < end) v128.store(largest + at, larger);
-    else v128.store64_lane(largest + at, larger, 0);
+  for (; at + 16 <= end; at += 16) {
+    const ofZeros = squared(v128.load(zeroMargins + at), weights);
+    v128.store(unit + at, f64x2.add(v128.load(unit + at), ofOthers(v128.load(margins + at), weights, ofZeros)));
+    v128.store(largest + at, f64x2.pmax(v128.load(largest + at), ofZeros));
   }
+  if (at === end) return;
+  // The second lane of an odd one out belongs to another weight, or to the next run of sums.
+  const ofZeros = squared(v128.load(zeroMargins + at), weights);
+  v128.store64_lane(unit + at, f64x2.add(v128.load(unit + at), ofOthers(v128.load(margins + at), weights, ofZeros)), 0);
+  v128.store64_lane(largest + at, f64x2.pmax(v128.load(largest + at), ofZeros), 0);
+}
+
+function squared(margins: v128, weights: v128): v128 {
+  const weighted = f64x2.mul(margins, weights);
+  return f64x2.mul(weighted, weighted);
+}
+
+function ofOthers(margins: v128, weights: v128, ofZeros: v128): v128 {
+  return f64x2.pmax(f64x2.splat(0), f64x2.sub(squared(margins, weights), ofZeros));
 }
