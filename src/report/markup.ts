@@ -1,8 +1,8 @@
 /** The HTML of report.html. What it says first needs no script. */
 import { readFileSync } from "node:fs";
+import { deflateRawSync } from "node:zlib";
 import { counted } from "../common/words.js";
 import { escapeHtml, htmlPage } from "./html.js";
-import { deflateSync } from "./libraries.js";
 import type { PageData } from "./page-data.js";
 
 export interface PageWords {
@@ -18,7 +18,7 @@ const asset = (name: string): string => readFileSync(new URL(`../web/report/${na
 const items = (lines: string[]): string => `<ul>${lines.map((line) => `<li>${escapeHtml(line)}</li>`).join("")}</ul>`;
 
 export function reportHtml({ title, summary, warnings, accounts, definitions }: PageWords, data: PageData): string {
-  const packed = Buffer.from(deflateSync(Buffer.from(JSON.stringify(data)), { level: 4 })).toString("base64");
+  const packed = deflateRawSync(JSON.stringify(data), { level: 4 }).toString("base64");
   return htmlPage(
     title,
     asset("style.css"),
