@@ -43,6 +43,13 @@ test("a thread leaves a file that it cannot read to its caller, and goes on to t
   expect(await Promise.all(hashes)).toEqual([undefined, sha256("abc")]);
 });
 
+test("waiting for a thread's hash can be stopped", async () => {
+  const pool = createPool(1);
+  onTestFinished(() => pool.close());
+  const hashing = pool.hash(join(workspace({ file: "abc" }), "file"), AbortSignal.abort());
+  await expect(hashing).rejects.toMatchObject({ name: "AbortError" });
+});
+
 test("pages that are in use keep their bytes when the free ones are given back", () => {
   const pages = new Pages(0);
   const filled = (mark, length) => {

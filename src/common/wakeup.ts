@@ -5,6 +5,16 @@ export async function pause(milliseconds: number, signal: AbortSignal): Promise<
   await delay(milliseconds, 0, { signal }).catch(() => signal.throwIfAborted());
 }
 
+/** Awaits work, but no longer than until the signal is aborted. */
+export function untilAborted<Result>(work: Promise<Result>, signal: AbortSignal): Promise<Result> {
+  return new Promise((resolve, reject) => {
+    const stop = (): void => reject(signal.reason);
+    if (signal.aborted) stop();
+    signal.addEventListener("abort", stop);
+    void work.then(resolve, reject).finally(() => signal.removeEventListener("abort", stop));
+  });
+}
+
 /** Wakes a loop when something has changed. A notice that comes while the loop is busy is not lost. */
 export class Wakeup {
   private isNotified = false;

@@ -2,6 +2,7 @@ import { availableParallelism } from "node:os";
 import { setImmediate } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
 import { fromFault } from "../../common/errors.js";
+import { untilAborted } from "../../common/wakeup.js";
 import type { FileHasher } from "../../readers/checksums.js";
 import { type Outcome, type Task, TaskRunner } from "./tasks.js";
 import type { Reply } from "./thread.js";
@@ -67,7 +68,10 @@ export function createPool(threads: number): Pool {
       return members.some(({ failure }) => failure);
     },
     run: (task) => members.reduce((idlest, next) => (next.load < idlest.load ? next : idlest)).run(task),
-    hash: (path) => members.reduce((idlest, next) => (next.hashLoad <= idlest.hashLoad ? next : idlest)).hash(path),
+    hash(path, signal) {
+      const hashing = members.reduce((idlest, next) => (next.hashLoad <= idlest.hashLoad ? next : idlest)).hash(path);
+      return signal ? untilAborted(hashing, signal) : hashing;
+    },
     close: async () => void (await Promise.all(members.map((member) => member.close()))),
   };
 }

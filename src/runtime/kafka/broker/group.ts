@@ -1,8 +1,9 @@
 /** The workers' consumer group, which shares out the partitions of the frames topic. */
 import { setTimeout as delay } from "node:timers/promises";
+import { untilAborted } from "../../../common/wakeup.js";
 import { Client } from "./client.js";
 import { asBrokerError, BrokerError } from "./errors.js";
-import { SILENCE_MILLISECONDS, untilAborted } from "./line.js";
+import { SILENCE_MILLISECONDS } from "./line.js";
 import { asIncoming, bytesOf, type Incoming } from "./messages.js";
 import type { Session } from "./session.js";
 

@@ -1,6 +1,6 @@
 import { setMaxListeners } from "node:events";
 import { setTimeout as delay } from "node:timers/promises";
-import { pause } from "../../../common/wakeup.js";
+import { pause, untilAborted } from "../../../common/wakeup.js";
 import { Client } from "./client.js";
 import { asBrokerError, BrokerError } from "./errors.js";
 import type { Security } from "./security.js";
@@ -110,14 +110,4 @@ export class BrokerLine {
     );
     this.dialing = undefined;
   }
-}
-
-/** Awaits work, but no longer than until the signal is aborted. */
-export function untilAborted<Result>(work: Promise<Result>, signal: AbortSignal): Promise<Result> {
-  return new Promise((resolve, reject) => {
-    const stop = (): void => reject(signal.reason);
-    if (signal.aborted) stop();
-    signal.addEventListener("abort", stop);
-    void work.then(resolve, reject).finally(() => signal.removeEventListener("abort", stop));
-  });
 }
