@@ -6,7 +6,7 @@ import { bundleCommand } from "./bundle-command.mjs";
 
 const ENTRIES = [
   "dist/runtime/threads/thread.js",
-  "dist/readers/converter.js",
+  "dist/runtime/threads/converter.js",
   "dist/runtime/kafka/run/local-worker.js",
 ];
 /** These have many modules, most of them unused. Other libraries stay where they are installed. */

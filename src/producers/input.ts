@@ -1,13 +1,12 @@
 /** An input of a plan, opened: its files found, and the table in each. */
 
 import { BlockwalkError } from "../common/errors.js";
-import { inOrder } from "../common/ordered.js";
 import type { Input, Plan } from "../job/plan.js";
 import { crosswalkRoles } from "../job/stages.js";
 import { Checksums } from "../readers/checksums.js";
-import { LEAST_CONVERTED_BYTES, MOST_CONVERTERS, readHeadOnThread } from "../readers/converters.js";
-import { bytesOf, type DiskFile, type FoundFile, findFiles, stampOf } from "../readers/files.js";
+import { type DiskFile, findFiles, stampOf } from "../readers/files.js";
 import { agree } from "./agreement.js";
+import { Heads } from "./heads.js";
 import { layerFilesOf } from "./layer-files.js";
 import { type OpenTable, openTable } from "./open-table.js";
 import type { Setting } from "./table-ids.js";
@@ -96,9 +95,11 @@ async function openInput(input: Input, setting: Setting): Promise<OpenInput> {
     }
   };
   for (const part of partsOf(input)) {
-    const found = await findFiles(part);
-    await note(found.flatMap((each) => [each, ...each.companions]));
-    tables.push(...(await openTables(part, found, setting)));
+    const heads = new Heads(part);
+    for (const found of await findFiles(part)) {
+      await note([found, ...found.companions]);
+      tables.push(await openTable(part, found, setting, heads));
+    }
   }
   await note(layerFilesOf(input));
   const name = tables.length === 1 ? tables[0].file : input.files.join(", ");
@@ -109,19 +110,6 @@ async function openInput(input: Input, setting: Setting): Promise<OpenInput> {
   }
   const size = tables.reduce((sum, { member }) => sum + member.size, 0);
   return { input, setting, name, tables, files, size, checksums: new Checksums(files) };
-}
-
-async function openTables(input: Input, [first, ...others]: FoundFile[], setting: Setting): Promise<OpenTable[]> {
-  const tables = [await openTable(input, first, setting)];
-  const isOnThreads =
-    tables[0].member.kind === "redistricting" &&
-    MOST_CONVERTERS > 1 &&
-    (await bytesOf(others)) >= LEAST_CONVERTED_BYTES;
-  const open = inOrder(isOnThreads ? MOST_CONVERTERS + 1 : 1, (found: FoundFile) =>
-    openTable(input, found, setting, isOnThreads ? readHeadOnThread : undefined),
-  );
-  for await (const table of open(others)) tables.push(table);
-  return tables;
 }
 
 export function pathsOf(inputs: OpenInputs): string[] {

@@ -7,12 +7,12 @@ import { BlockwalkError, explain } from "../common/errors.js";
 import { quote, quoteList, suggest } from "../common/words.js";
 import type { Input } from "../job/plan.js";
 import type { FoundFile } from "../readers/files.js";
-import { type TableOrigin, tablesIn } from "../readers/formats/detect.js";
+import { tablesIn } from "../readers/formats/detect.js";
 import { tablesCalled, withoutCopies } from "../readers/formats/members.js";
-import { type Head, readHead } from "../readers/head.js";
 import type { Format, ScannedTable } from "../readers/scanning.js";
 import type { TableFile, Wanted } from "../readers/table-file.js";
 import { namedColumns, type Slots } from "./columns.js";
+import type { Heads } from "./heads.js";
 import { sampleOf } from "./sampling.js";
 import { firstRowFits, type Sniffed, sniffFormat } from "./sniff.js";
 import { type Setting, settledForm } from "./table-ids.js";
@@ -31,7 +31,12 @@ export interface Recipe {
 type SniffedTable = Sniffed & ScannedTable & { input: Input };
 export type OpenTable = SniffedTable & Understanding & { origin: TableOrigin };
 
-export type HeadReader = (member: TableFile, origin: TableOrigin) => Promise<Head>;
+/** What it takes to find a table again. It is plain data. */
+export interface TableOrigin {
+  found: FoundFile;
+  wanted: Wanted;
+  encoding?: string;
+}
 
 export function recipeOf({ input, format, binding, ids, fieldForms, signedColumns, periodField }: OpenTable): Recipe {
   const forms = [...ids.map(settledForm), ...fieldForms];
@@ -41,14 +46,9 @@ export function recipeOf({ input, format, binding, ids, fieldForms, signedColumn
   return { input, format: { ...format, textFields }, slots, forms, signedColumns };
 }
 
-export async function openTable(
-  input: Input,
-  found: FoundFile,
-  setting: Setting,
-  headOf: HeadReader = (member) => readHead(member, input.encoding),
-): Promise<OpenTable> {
+export async function openTable(input: Input, found: FoundFile, setting: Setting, heads: Heads): Promise<OpenTable> {
   const origin = { found, wanted: wantedBy(input), encoding: input.encoding };
-  const table = await findTable(input, origin, (member) => headOf(member, origin));
+  const table = await findTable(input, origin, heads);
   const understanding = understand(
     input,
     table.binding,
@@ -67,11 +67,7 @@ function wantedBy(input: Input): Wanted {
   };
 }
 
-async function findTable(
-  input: Input,
-  { found, wanted, encoding }: TableOrigin,
-  headOf: (member: TableFile) => Promise<Head>,
-): Promise<SniffedTable> {
+async function findTable(input: Input, { found, wanted, encoding }: TableOrigin, heads: Heads): Promise<SniffedTable> {
   const members = await tablesIn(found, wanted, encoding).catch((error: unknown) => {
     throw explain(error, "UNREADABLE_FILE", `cannot read ${input.field} (${found.path})`, found.file);
   });
@@ -79,7 +75,7 @@ async function findTable(
   const tables: SniffedTable[] = [];
   const failures: unknown[] = [];
   for (const member of candidates) {
-    await inspect(input, memberTitle(found.file, member), member, headOf(member), candidates.length > 1).then(
+    await inspect(input, memberTitle(found.file, member), member, heads, candidates.length > 1).then(
       (table) => tables.push(table),
       (error: unknown) => failures.push(error),
     );
@@ -128,12 +124,12 @@ async function inspect(
   planned: Input,
   file: string,
   member: TableFile,
-  comingHead: Promise<Head>,
+  heads: Heads,
   hasRivals: boolean,
 ): Promise<SniffedTable> {
   const input = adapt(planned, member);
   try {
-    const head = await comingHead;
+    const head = await heads.of(member);
     const reading = await sniffFormat(input, member, head);
     if (
       hasRivals &&

@@ -47,14 +47,6 @@ export async function stampOf(path: string): Promise<string> {
   return status ? [status.ino, status.size, status.mtimeMs, status.ctimeMs].join() : "";
 }
 
-/** A file that cannot be read counts as empty. */
-export async function bytesOf(files: FoundFile[]): Promise<number> {
-  let bytes = 0;
-  for (const { path } of files.flatMap((each) => [each, ...each.companions]))
-    bytes += (await stat(path).catch(() => undefined))?.size ?? 0;
-  return bytes;
-}
-
 async function expand(pattern: string, cwd: string): Promise<string[]> {
   const { glob } = await import("tinyglobby");
   return (await glob(pattern, { cwd, absolute: isAbsolute(pattern), expandDirectories: false })).sort();

@@ -45,7 +45,7 @@ export async function readHead(member: TableFile, encoding?: string): Promise<He
 }
 
 /** Empty lines do not count. In a large state's P.L. 94-171 release, 150,000 of them may stand before the first block. */
-function hasEnoughLines(lines: Buffer): boolean {
+export function hasEnoughLines(lines: Buffer): boolean {
   let count = 0;
   for (let at = 0; at < lines.length && count < HEAD_LINES; at++) {
     if (lines[at] === LINE_FEED || lines[at] === RETURN) continue;

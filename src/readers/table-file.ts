@@ -15,7 +15,7 @@ export type TableFile = Member & { codebook?: Member } & (
     /** NHGIS's fixed width. The text has names, and perhaps labels, that are no lines of the file. */
     | { kind: "extract"; hasLabels: boolean }
     /** A P.L. 94-171 release. It gives only the rows of the wanted summary level. */
-    | { kind: "redistricting"; year: number }
+    | { kind: "redistricting"; year: number; state: string }
     | { kind: "parquet"; parquet: ParquetFile }
     | { kind: "sheet"; rows(onRead?: OnRead): CellRows }
     | { kind: "dbase"; rows(onRead?: OnRead): CellRows; isOfShapefile: boolean }

@@ -1,15 +1,17 @@
 /** The kernel joins the usual records of a P.L. 94-171 release, and JavaScript the odd ones. Both must give one table. */
 import { join } from "node:path";
-import { describe, expect, onTestFinished, test } from "vitest";
+import { zipSync } from "fflate";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { previewFile } from "../../dist/inspect/draft/preview.js";
+import { loadJob } from "../../dist/job/load.js";
+import { planRun } from "../../dist/job/plan.js";
+import { openInputs } from "../../dist/producers/input.js";
 import { drain } from "../../dist/readers/bytes/reader.js";
-import { readHeadOnThread, returnConverter, takeConverter } from "../../dist/readers/converters.js";
 import { tablesIn } from "../../dist/readers/formats/detect.js";
 import { PL_LAYOUTS } from "../../dist/readers/formats/pl-layouts.js";
-import { readHead } from "../../dist/readers/head.js";
 import { ReadAhead } from "../../dist/runtime/threads/read-ahead.js";
 import { range } from "../support/random.js";
-import { workspace } from "../support/workspace.js";
+import { dataRows, failureOf, runFiles, simpleJob, workspace } from "../support/workspace.js";
 
 /** Enough for several windows of each file, and for more places than the kernel keeps names of. */
 const BLOCKS = 3000;
@@ -148,27 +150,80 @@ describe("releases that are read ahead on threads", () => {
     }
   });
 
-  test("give the head that they give alone, and one that is damaged there its error", async () => {
-    const releases = range(3).map(() => linesOf(2010, records));
-    releases[1][0][5] = releases[1][0][5].slice(0, 40);
-    const tables = await Promise.all(releases.map(tableOf));
-    const heads = await Promise.allSettled(tables.map(({ member, origin }) => readHeadOnThread(member, origin)));
-    expect(heads[0].value.bytes.toString()).toContain("440010001001001");
-    expect(heads[1].reason.message).toContain("line 6 of the geographic header is cut short");
-    expect(heads).toEqual(await Promise.allSettled(tables.map(({ member }) => readHead(member))));
-  });
-
-  test("are read by the threads of the input before", async () => {
-    const worker = takeConverter();
-    returnConverter(worker);
+  test("are read as well by the threads of the input before", async () => {
     const tables = await Promise.all(range(2).map(() => tableOf(linesOf(2010, records))));
-    for (const _ of range(2)) {
+    const expected = await outcomeOf(tables[0]);
+    const started = vi.fn();
+    for (const input of range(2)) {
+      if (input === 1) process.on("worker", started);
       const ahead = new ReadAhead(tables, 1);
-      for (const [index, table] of tables.entries())
-        expect(await outcomeOf(ahead.tableAt(index))).toEqual(await outcomeOf(table));
+      for (const index of tables.keys()) expect(await outcomeOf(ahead.tableAt(index))).toEqual(expected);
       await ahead.close();
     }
-    expect(takeConverter().threadId).toBe(worker.threadId);
-    await worker.terminate();
+    process.off("worker", started);
+    expect(started).not.toHaveBeenCalled();
+  });
+});
+
+describe("a list of states", () => {
+  const STATES = { RI: "44", VT: "50", CT: "09", AL: "01" };
+
+  /** `change` may edit or drop the lines of a state's files. */
+  function jobOf(change = (_, files) => files, source = {}) {
+    const files = Object.entries(STATES).map(([STUSAB, STATE]) => {
+      const blocks = range(9).map((at) => ({ SUMLEV: "750", BLOCK: 1000 + at, GEOCODE: `${STATE}001000100100${at}` }));
+      const records = [{ SUMLEV: "040" }, ...blocks].map((own) => ({ ...own, STUSAB, STATE }));
+      const texts = change(STUSAB, linesOf(2020, records)).map((lines) =>
+        lines.join("\n").replaceAll("|RI|", `|${STUSAB}|`),
+      );
+      return [`${STUSAB}.zip`, zipSync(Object.fromEntries(texts.map((text, at) => [`${at}.pl`, Buffer.from(text)])))];
+    });
+    const job = simpleJob({
+      year: 2020,
+      source: { file: files.map(([name]) => name), id: "GEOCODE", ...source },
+      crosswalk: null,
+      target: { year: 2020 },
+      levels: { state: "state" },
+      variables: { N: ["P0040001"] },
+    });
+    return { ...Object.fromEntries(files), "job.json": job };
+  }
+
+  async function firstIdsOf(files) {
+    const inputs = await openInputs(planRun(await loadJob(join(workspace(files), "job.json"))));
+    return [...inputs.values()][0].tables.map(({ ids }) => ids[0].own.shapes.digits[0].slice(0, 2));
+  }
+
+  test("is described by one state with a leading zero and one without, and each gives its own rows", async () => {
+    expect(await firstIdsOf(jobOf())).toEqual(["44", "44", "09", "09"]);
+    const raised = (state, files) =>
+      state === "VT"
+        ? files.with(
+            2,
+            files[2].map((line) => line.replace("|648|", "|1648|")),
+          )
+        : files;
+    expect(dataRows((await runFiles(jobOf(raised)))["state.csv"])).toEqual([
+      "01,3240.00,3240,3240",
+      "09,3240.00,3240,3240",
+      "44,3240.00,3240,3240",
+      "50,4240.00,4240,4240",
+    ]);
+  });
+
+  test("is described state by state where a filter picks rows", async () => {
+    expect(await firstIdsOf(jobOf(undefined, { where: { STUSAB: "VT" } }))).toEqual(Object.values(STATES));
+  });
+
+  test("fails on opening if a later state lacks a segment", async () => {
+    const error = await failureOf(firstIdsOf(jobOf((state, files) => (state === "VT" ? files.slice(0, 2) : files))));
+    expect(error.message).toMatch(/^VT.zip.*segment 2 of this P.L. 94-171 release is not beside/);
+  });
+
+  test("names a later state's damaged record", async () => {
+    const cut = (state, files) => (state === "VT" ? files.with(0, files[0].with(3, "PLST|VT|750")) : files);
+    expect((await failureOf(runFiles(jobOf(cut)))).message).toMatch(
+      /^VT.zip.*line 4 of the geographic header is cut short/,
+    );
   });
 });

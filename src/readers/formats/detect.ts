@@ -24,13 +24,6 @@ const SIDE_FILE = /(_codebook\.txt|\.(do|sas|sps|cpg))$/i;
 /** A file of the archive or folder, by what replaces the end of a table's name. */
 type Beside = (ending: string, replaced?: RegExp) => Member | undefined;
 
-/** What it takes to find a table again. It is plain data. */
-export interface TableOrigin {
-  found: FoundFile;
-  wanted: Wanted;
-  encoding?: string;
-}
-
 /** The tables in a file. Its content decides its format, and never its name. */
 export async function tablesIn(
   { path, companions }: FoundFile,

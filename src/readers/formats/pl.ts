@@ -44,12 +44,12 @@ export function plReleases(parts: (PlPart & { member: Member })[], wanted: Wante
   return headers.map(({ state, year, member }) => {
     const own = parts.filter((part) => part.state === state && part.year === year);
     const segments = [1, 2, 3].map((number) => own.find(({ segment }) => segment === number)?.member);
-    return plTable([member, ...segments], PL_LAYOUTS[year], wanted);
+    return { ...plTable([member, ...segments], PL_LAYOUTS[year], wanted), kind: "redistricting", year, state };
   });
 }
 
 /** `parts` has the header, then each segment at its number, where it is present. */
-function plTable(parts: (Member | undefined)[], layout: PlLayout, wanted: Wanted): TableFile {
+function plTable(parts: (Member | undefined)[], layout: PlLayout, wanted: Wanted): Member {
   const header = parts[0] as Member;
   const level = wanted.levelCode ?? BLOCKS;
   const variables = layout.segments;
@@ -75,7 +75,7 @@ function plTable(parts: (Member | undefined)[], layout: PlLayout, wanted: Wanted
     columns.flatMap((name) => NAME_LEVELS[name.toUpperCase()] ?? []),
   );
 
-  const member = convertedMember({ name: header.name, size }, async function* (onRead) {
+  return convertedMember({ name: header.name, size }, async function* (onRead) {
     const lacking = segments.find((index) => !parts[index]);
     if (lacking) throw new Error(`segment ${lacking} of this P.L. 94-171 release is not beside its geographic header`);
     const { joinedText } = await import("./pl-join.js");
@@ -85,7 +85,6 @@ function plTable(parts: (Member | undefined)[], layout: PlLayout, wanted: Wanted
     yield csvLine(columns);
     yield* joinedText({ layout, header, segments: files, level, cells, names }, onRead);
   });
-  return { ...member, kind: "redistricting", year: layout.year };
 }
 
 function cellOf(name: string, layout: PlLayout, level: string, segments: number[]): CellPart[] {

@@ -1,10 +1,10 @@
 import { Writable } from "node:stream";
 import { pipeline } from "node:stream/promises";
-import { inOrder } from "../../common/ordered.js";
 import type { OnRead } from "../../readers/bytes/file.js";
 import type { ScannedTable } from "../../readers/scanning.js";
 import { placeError, readChunks } from "../../readers/scanning.js";
 import { CHUNK_BUFFER_BYTES } from "../../readers/text/chunks.js";
+import { inOrder } from "./ordered.js";
 import type { Pool } from "./pool.js";
 import type { Outcome, StageSpec, Task } from "./tasks.js";
 

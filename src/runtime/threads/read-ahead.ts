@@ -2,24 +2,24 @@
  * Turning P.L. 94-171 releases into rows takes longer than all that follows, so threads do it for the next few states
  * at once. The rows are still taken in order.
  */
-import type { Worker } from "node:worker_threads";
-import { Spares } from "../../common/spares.js";
+import { Worker } from "node:worker_threads";
 import type { OpenTable } from "../../producers/open-table.js";
 import type { OnRead } from "../../readers/bytes/file.js";
 import { ByteReader, drain } from "../../readers/bytes/reader.js";
-import type { Conversion, ConvertedPiece } from "../../readers/converter.js";
-import { LEAST_CONVERTED_BYTES, MOST_CONVERTERS, returnConverter, takeConverter } from "../../readers/converters.js";
+import type { Conversion, ConvertedPiece } from "./converter.js";
+import { Spares } from "./spares.js";
 
+/** Less than this is read before a thread could start. */
+const LEAST_BYTES = 32 << 20;
 /** Enough small states to keep a thread busy while another has a large one. */
 const TABLES_AHEAD = 6;
+const MOST_THREADS = 4;
 const PIECE_BYTES = 1 << 20;
 const PIECES_AHEAD = 24;
 
 export function isWorthReadingAhead(tables: OpenTable[]): boolean {
   const bytes = tables.reduce((sum, { member }) => sum + member.size, 0);
-  return (
-    tables.length > 1 && bytes >= LEAST_CONVERTED_BYTES && tables.every(({ member }) => member.kind === "redistricting")
-  );
+  return tables.length > 1 && bytes >= LEAST_BYTES && tables.every(({ member }) => member.kind === "redistricting");
 }
 
 /** V8 does not count shared memory when it decides to collect, so it is kept for the next input. */
@@ -29,6 +29,19 @@ function takeRings(): SharedArrayBuffer[][] {
   const ring = (): SharedArrayBuffer[] =>
     Array.from({ length: PIECES_AHEAD }, () => new SharedArrayBuffer(PIECE_BYTES));
   return spareRings.take() ?? Array.from({ length: TABLES_AHEAD }, ring);
+}
+
+/** They have compiled their code, which takes half a second. */
+const spareThreads = new Spares<Worker>((worker) => void worker.terminate());
+
+function takeConverter(): Worker {
+  const worker =
+    spareThreads.take() ??
+    new Worker(new URL("./converter.js", import.meta.url), { execArgv: [] }).on("error", () => {});
+  // One that has ended has no id.
+  if (worker.threadId < 0) return takeConverter();
+  worker.ref();
+  return worker;
 }
 
 export class ReadAhead {
@@ -53,7 +66,7 @@ export class ReadAhead {
   ) {
     this.pieces = tables.map(() => []);
     this.unread = new Int32Array(new SharedArrayBuffer(4 * tables.length));
-    this.workers = Array.from({ length: Math.min(threads, MOST_CONVERTERS) }, () => this.startThread());
+    this.workers = Array.from({ length: Math.min(threads, MOST_THREADS) }, () => this.startThread());
     this.idle = [...this.workers];
   }
 
@@ -68,7 +81,10 @@ export class ReadAhead {
   async close(): Promise<void> {
     for (const worker of this.workers) worker.removeAllListeners("message").off("exit", this.giveUp);
     const busy = this.workers.filter((worker) => !this.idle.includes(worker));
-    for (const worker of this.idle.splice(0)) returnConverter(worker);
+    for (const worker of this.idle.splice(0)) {
+      worker.unref();
+      spareThreads.keep(worker);
+    }
     await Promise.all(busy.map((worker) => worker.terminate()));
     spareRings.keep(this.rings);
   }
