@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { written } from "./support/duck.js";
 import { range, seeded } from "./support/random.js";
-import { dataRows, failureOf, runFiles, simpleFiles, simpleJob } from "./support/workspace.js";
+import { dataRows, failureOf, parseTable, runFiles, simpleFiles, simpleJob } from "./support/workspace.js";
 
 const NUMBERS = ["a", "am", "b", "bm", "c", "cm", "d", "dm", "e"];
 const VARIABLES = {
@@ -43,6 +43,21 @@ describe.each(["empty", "skip"])('with "missing": "%s"', (missing) => {
     expect(expected.warnings.join()).toMatch(/placeholder/);
     expect(await outcomeOf(files, { missing })).toEqual(expected);
   });
+
+  test.each(["ab", "abc", "abcd"])(
+    "the columns %s, which are copied in pairs, give what each gives alone",
+    async (names) => {
+      const files = madeUp(5, CODES);
+      const rowsOf = async (some) => {
+        const variables = Object.fromEntries(some.map((name) => [name, { columns: [name], moe: [`${name}m`] }]));
+        const job = simpleJob({ ids: "text", source: { na: ["-999"], missing }, variables });
+        return parseTable((await runFiles({ ...files, "job.json": job }))["unit.csv"]);
+      };
+      const together = await rowsOf([...names]);
+      expect(together.length).toBeGreaterThan(300);
+      for (const name of names) expect(together).toMatchObject(await rowsOf([name]));
+    },
+  );
 
   test("Parquet's nulls and codes give what CSV's give", async () => {
     const files = madeUp(4, CODES);

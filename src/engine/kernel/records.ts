@@ -76,6 +76,10 @@ export class TermList {
   rootCount: usize = 0;
   /** For each other margin: its cell, whether the next takes its zeros, its number of columns, and those two addresses for each. */
   roots: usize = 0;
+  /** This many of the last cells are each one number, and those numbers lie side by side. It is even. */
+  straightCells: usize = 0;
+  /** Likewise the first of the singles, with their estimates and their margins. */
+  straightSingles: usize = 0;
 }
 
 /** What a row's missing values may be written as, and how many there have been. */

@@ -45,7 +45,20 @@ export function listTerms(
     singles: kernel.integersOf(singles.flat()),
     rootCount: roots.length,
     roots: kernel.integersOf(roots.flat()),
+    straightCells: evenRun(
+      sums.toReversed(),
+      (terms, at) => terms.length === 1 && terms[0] === sums[sums.length - 1][0] - 8 * at,
+    ),
+    straightSingles: evenRun(singles, (single, at) =>
+      single.every((part, place) => part === singles[0][place] + (place > 0 ? 8 : 1) * at),
+    ),
   });
+}
+
+/** How many items pass from the first on, rounded down to an even number, since the kernel takes two at a time. */
+function evenRun<Item>(items: Item[], passes: (item: Item, at: number) => boolean): number {
+  const failing = items.findIndex((item, at) => !passes(item, at));
+  return (failing < 0 ? items.length : failing) & ~1;
 }
 
 /** Makes cells from the numbers of the row that a scanner is at. */

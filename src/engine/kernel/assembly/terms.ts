@@ -24,11 +24,16 @@ export function fillCells(cells: usize, terms: TermList, mayLackValues: bool): v
 /** Makes each cell the sum of its terms, in their order. */
 function addTerms(cells: usize, terms: TermList): void {
   let pair = terms.firstTerms;
-  for (let cell = cells, last = cells + (terms.cellCount << 3); cell < last; cell += 8, pair += 8)
+  let cell = cells;
+  const last = cells + (terms.cellCount << 3);
+  for (const straight = last - (terms.straightCells << 3); cell < straight; cell += 8, pair += 8)
     store<f64>(cell, load<f64>(load<usize>(pair)) + load<f64>(load<usize>(pair, 4)));
+  // Adding 0 turns -0 into 0, as it does above.
+  for (let from = load<usize>(pair); cell < last; cell += 16, from += 16)
+    v128.store(cell, f64x2.add(v128.load(from), f64x2.splat(0)));
   pair = terms.furtherTerms;
   for (const end = pair + (terms.furtherCount << 3); pair < end; pair += 8) {
-    const cell = cells + (load<usize>(pair) << 3);
+    cell = cells + (load<usize>(pair) << 3);
     store<f64>(cell, load<f64>(cell) + load<f64>(load<usize>(pair, 4)));
   }
 }
@@ -39,18 +44,30 @@ function knownAt(place: usize): v128 {
 
 function addKnownTerms(cells: usize, terms: TermList): void {
   let pair = terms.firstTerms;
-  for (let cell = cells, last = cells + (terms.cellCount << 3); cell < last; cell += 8, pair += 8)
+  let cell = cells;
+  const last = cells + (terms.cellCount << 3);
+  for (const straight = last - (terms.straightCells << 3); cell < straight; cell += 8, pair += 8)
     v128.store64_lane(cell, f64x2.add(knownAt(pair), knownAt(pair + 4)), 0);
+  for (let from = load<usize>(pair); cell < last; cell += 16, from += 16)
+    v128.store(cell, f64x2.add(known(v128.load(from)), f64x2.splat(0)));
   pair = terms.furtherTerms;
   for (const end = pair + (terms.furtherCount << 3); pair < end; pair += 8) {
-    const cell = cells + (load<usize>(pair) << 3);
+    cell = cells + (load<usize>(pair) << 3);
     v128.store64_lane(cell, f64x2.add(v128.load64_zero(cell), knownAt(pair + 4)), 0);
   }
 }
 
 /** A margin is skipped only with its estimate, since leaving it out would make the result look surer. */
 function copyMargins(cells: usize, terms: TermList): void {
-  for (let at = terms.singles, end = at + terms.singleCount * 12; at < end; at += 12)
+  let at = terms.singles;
+  const first = cells + (load<usize>(at) << 3);
+  const estimates = load<usize>(at, 4);
+  const margins = load<usize>(at, 8);
+  for (let done: usize = 0, all = terms.straightSingles << 3; done < all; done += 16, at += 24) {
+    const pair = v128.load(estimates + done);
+    v128.store(first + done, v128.and(v128.load(margins + done), f64x2.eq(pair, pair)));
+  }
+  for (const end = terms.singles + terms.singleCount * 12; at < end; at += 12)
     store<u64>(cells + (load<usize>(at) << 3), bitsAt(at + 8) & ~maskIfMissing(bitsAt(at + 4)));
 }
 
