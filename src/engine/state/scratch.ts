@@ -52,7 +52,7 @@ export function abandonedScratch(parent: string, prefix: string): string[] {
 }
 
 function isInUse(folder: string, owner: number): boolean {
-  return owner === process.pid ? held.has(folder) : isRunning(owner);
+  return owner === process.pid ? held.has(folder) : (isRunning(owner) ?? true);
 }
 
 function removeHeld(): void {
