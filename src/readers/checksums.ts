@@ -28,6 +28,7 @@ const remembered = new Map<string, { stamp: string; sha256: string }>();
 /** Always reads the file. A job of this process need not hash it again while it keeps its stamp. */
 export async function checksumOf(path: string, signal?: AbortSignal): Promise<string> {
   const [now, stamp] = [Date.now(), await stampOf(path)];
+  // Otherwise `digestOf` would answer from memory.
   remembered.delete(path);
   const sha256 = await digestOf({ file: path, path, hash: createHash("sha256"), position: 0 }, hashIfLarge, signal);
   if ((await stat(path)).ctimeMs < now - SETTLING_MILLISECONDS) remembered.set(path, { stamp, sha256 });

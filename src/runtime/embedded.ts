@@ -1,5 +1,5 @@
 import { setImmediate } from "node:timers/promises";
-import type { Batch } from "../engine/frames/batch.js";
+import { type Batch, framesOf } from "../engine/frames/batch.js";
 import { ResultStore } from "../engine/state/result-store.js";
 import { SpillStore } from "../engine/state/spill-store.js";
 import type { Role, SealedJoin } from "../job/join.js";
@@ -133,11 +133,9 @@ class EmbeddedRun<Work extends AnyJoin> {
   private keepByShard(group: string, batch: Batch): Promise<void> {
     const names = this.shardNames.get(group) ?? [];
     this.shardNames.set(group, names);
-    const { bytes, destinations, ends } = batch;
-    for (let index = 0, start = 0; index < ends.length; start = ends[index++]) {
-      const shard = destinations[index];
+    for (const [shard, frame] of framesOf(batch)) {
       names[shard] ??= `${group}/${shard}`;
-      this.store.append(names[shard], bytes.subarray(start, ends[index]));
+      this.store.append(names[shard], frame);
     }
     return this.store.settle();
   }

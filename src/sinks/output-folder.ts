@@ -1,15 +1,12 @@
 import { createHash } from "node:crypto";
 import {
   accessSync,
-  closeSync,
   constants,
   existsSync,
   lstatSync,
   mkdirSync,
-  openSync,
   readdirSync,
   readFileSync,
-  readSync,
   renameSync,
   rmdirSync,
   rmSync,
@@ -18,6 +15,7 @@ import {
 import { basename, dirname, join, resolve } from "node:path";
 import { BlockwalkError, explain, explainWrite } from "../common/errors.js";
 import { abandonedScratch, leaveScratch, makeScratch, removeScratch } from "../engine/state/scratch.js";
+import { hashFile } from "../readers/bytes/hash-file.js";
 import { FileWriter } from "./file-writer.js";
 import { GENERATOR, type OutputFile, type Report } from "./report.js";
 
@@ -175,15 +173,5 @@ function listedFiles(reportPath: string): OutputFile[] | undefined {
 
 function checksum(path: string): string | undefined {
   if (!lstatSync(path, { throwIfNoEntry: false })?.isFile()) return undefined;
-  const hash = createHash("sha256");
-  const buffer = Buffer.allocUnsafe(1 << 20);
-  const descriptor = openSync(path, "r");
-  try {
-    for (let length = readSync(descriptor, buffer); length > 0; length = readSync(descriptor, buffer)) {
-      hash.update(buffer.subarray(0, length));
-    }
-  } finally {
-    closeSync(descriptor);
-  }
-  return hash.digest("hex");
+  return hashFile(path, createHash("sha256")).digest("hex");
 }

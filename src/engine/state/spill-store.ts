@@ -124,14 +124,13 @@ export class SpillStore {
   /** Enough of them to bring memory some way under the budget. */
   private largestGroups(): Group[] {
     const goal = this.budget - Math.min(this.budget / 4, MOST_SPILL_BYTES);
-    let excess = this.pages.usedBytes - goal;
-    return [...this.groups.values()]
+    const largestFirst = [...this.groups.values()]
       .filter(({ length }) => length > 0)
-      .sort((a, b) => b.length - a.length)
-      .filter((group) => {
-        excess -= bytesTakenBy(group);
-        return excess + bytesTakenBy(group) > 0;
-      });
+      .sort((a, b) => b.length - a.length);
+    let count = 0;
+    for (let left = this.pages.usedBytes; left > goal && count < largestFirst.length; count++)
+      left -= bytesTakenBy(largestFirst[count]);
+    return largestFirst.slice(0, count);
   }
 
   private evict(groups: Group[], buffer: Buffer): Entry[] {

@@ -14,7 +14,7 @@ export function* hashPieces(path: string, hash: Hash): Generator<void> {
   }
 }
 
-/** It blocks, so it is for a thread that has nothing else to do. */
+/** All at once, which blocks the thread. */
 export function hashFile(path: string, hash: Hash): Hash {
   for (const _ of hashPieces(path, hash));
   return hash;
